@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from epikit.errors import DataError, listed
-from epikit.forecasting.progress import counter
+from epikit.forecasting.progress import with_progress
 from epikit.forecasting.scores import QUANTILES, with_scores
 from epikit.forecasting.spread import PastErrors, baseline
 from epikit.forecasting.weeks import LEVELS, Forecaster, coming_weeks, days, known_totals
@@ -38,17 +38,16 @@ def backtest(
     if not regions:
         raise DataError("There are no regions. Give a case table, or a dict of them by region.")
     when = {region: _dates(region, table, dates, weeks) for region, table in regions.items()}
+    named = _named(forecasters)
     jobs = [
         (name, forecaster, region, table, when[region], weeks)
-        for name, forecaster in _named(forecasters).items()
+        for name, forecaster in named.items()
         for region, table in regions.items()
     ]
-    rows: list[Row] = []
-    with counter(weeks * sum(len(job[4]) for job in jobs), "forecasts", progress) as report:
-        for row in _run(jobs, executor):
-            rows.append(row)
-            report(len(rows))
-    return with_scores(pd.DataFrame(rows))
+    rows = _run(jobs, executor)
+    if progress:
+        rows = with_progress(rows, len(named) * sum(map(len, when.values())) * weeks)
+    return with_scores(pd.DataFrame(list(rows)))
 
 
 def _replay(
@@ -106,10 +105,10 @@ def _run(jobs: list[Job], executor: Executor | None) -> Iterator[Row]:
         return
     futures = [executor.submit(_replay_all, job) for job in jobs]
     try:
-        for job, future in zip(jobs, futures, strict=True):
+        for (name, *_), future in zip(jobs, futures, strict=True):
             if error := future.exception():
                 raise DataError(
-                    f"The executor could not run {job[0]!r} ({error}). Other processes need a "
+                    f"The executor could not run {name!r} ({error}). Other processes need a "
                     "function that they can import: put it in a .py file, with no decorator, "
                     "or use no executor."
                 ) from error

@@ -1,26 +1,20 @@
 """A line that counts finished work and then vanishes, so that no output depends on timing."""
 
 import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator
 from time import monotonic
 from typing import Any
 
 
-@contextmanager
-def counter(total: int, what: str, wanted: bool) -> Iterator[Callable[[int], None]]:
-    """Gives a function to call with the number done so far."""
-    show = _line() if wanted else lambda text: None
-    due = monotonic() + 1
-
-    def report(done: int) -> None:
-        nonlocal due
-        if monotonic() >= due:
-            show(f"{done:,} of {total:,} {what}")
-            due = monotonic() + 0.25
-
+def with_progress(forecasts: Iterable[Any], total: int) -> Iterator[Any]:
+    """The same forecasts, with a count of them on show after the first second."""
+    show, due = _line(), monotonic() + 1
     try:
-        yield report
+        for done, forecast in enumerate(forecasts, 1):
+            if monotonic() >= due:
+                show(f"{done:,} of {total:,} forecasts")
+                due = monotonic() + 0.25
+            yield forecast
     finally:
         show("")
 

@@ -22,7 +22,7 @@ def baseline(cases: pd.DataFrame, weeks: int = 2) -> pd.DataFrame:
     Each coming week adds one of the past weekly changes, or its negative, to the week before.
     """
     ends = coming_weeks(cases, weeks)
-    daily_totals(cases, at_least=14)
+    daily_totals(cases, at_least=14)  # refuses a table too short to hold one weekly change
     counts = weekly(cases).to_numpy()
     changes = np.concatenate([np.diff(counts), -np.diff(counts)])
     quantiles = [np.quantile(counts[-1] + changes, LEVELS)]
@@ -74,7 +74,8 @@ class PastErrors:
                 memory[rows] = np.full(weeks, np.nan)
                 with suppress(Exception):  # no forecast then, so no error to learn from
                     memory[rows] = self._roots(cases.iloc[:rows], weeks)
-            for week, error in enumerate(happened[-ago:][:weeks] - memory[rows][:ago]):
+            came, predicted = happened[-ago:][:weeks], memory[rows][:ago]
+            for week, error in enumerate(came - predicted):
                 if np.isfinite(error):
                     errors[week] += [error, -error]
         if not all(errors):

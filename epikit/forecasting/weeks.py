@@ -56,7 +56,8 @@ def daily_totals(cases: pd.DataFrame, at_least: int = 0) -> pd.Series:
 
 def weekly(cases: pd.DataFrame) -> pd.Series:
     """New cases in each whole week, by its last day. The last week ends on the last report."""
-    return daily_totals(cases).iloc[::-7].iloc[::-1].diff().iloc[1:].rename("new")
+    week_ends = daily_totals(cases).iloc[::-7].iloc[::-1]  # counted back from the last day
+    return week_ends.diff().iloc[1:].rename("new")
 
 
 def coming_weeks(cases: pd.DataFrame, weeks: int) -> pd.Index:
