@@ -1,11 +1,20 @@
 """Case tables from the user's own files. docs/reading.md is the manual.
 
-files (bytes) → grid (cells) → layout (roles) → series (one region's counts) → counts (the table),
-with the help of names, dates, numbers, regions, parts and ages.
+Start at reader.py. A file passes through these in turn:
+
+    files    paths, uploads and archives → bytes → text
+    grid     text or a sheet → a header and cells
+    layout   which column holds dates, regions and each kind of count
+    checks   tables that would be misread are refused
+    regions  one region's rows
+    series   their cells → counts by date (parts and ages add up the rows that share a date)
+    counts   the case table, with notes on what is odd in it
+
+names, dates and numbers each read one kind of cell, and wording serves the messages.
 """
 
-from epikit.reading.counts import CHECK
 from epikit.reading.layout import ROLES
 from epikit.reading.reader import Outline, outline, read_cases
+from epikit.reading.wording import CHECK
 
 __all__ = ["CHECK", "ROLES", "Outline", "outline", "read_cases"]

@@ -35,7 +35,8 @@ def _ends(label: str) -> Span | None:
         inclusive = re.search(r"<=|≤|up to|hasta|bis|\b(and|or)\b", label.lower())
         return 0, ages[0] if inclusive else ages[0] - 1
     if len(ages) == 1 and re.search(_ABOVE, text):
-        return ages[0] + (">" in label and "=" not in label and ages[0] % 5 == 4), math.inf
+        exclusive = ">" in label and "=" not in label and ages[0] % 5 == 4  # >64, but not >65
+        return ages[0] + 1 if exclusive else ages[0], math.inf
     return None
 
 
@@ -48,8 +49,8 @@ def overlap(groups: dict[str, Span]) -> tuple[str, str] | None:
 
 def once_each(groups: dict[str, Span]) -> list[str] | None:
     """The fewest groups that hold each of the ages once, or None if no choice does."""
-    marks = sorted({age for span in groups.values() for age in span})
-    chains: dict[float, list[str]] = {marks[0]: []} if marks else {0: []}
+    marks = sorted({age for span in groups.values() for age in span}) or [0]
+    chains: dict[float, list[str]] = {marks[0]: []}  # the fewest groups that reach up to each age
     for age, following in pairwise(marks):
         if age not in chains:
             continue
@@ -58,4 +59,4 @@ def once_each(groups: dict[str, Span]) -> list[str] | None:
         for label, (first, last) in groups.items():
             if first == age and (last not in chains or len(chains[age]) + 1 < len(chains[last])):
                 chains[last] = [*chains[age], label]
-    return chains.get(marks[-1] if marks else 0)
+    return chains.get(marks[-1])

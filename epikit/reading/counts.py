@@ -3,25 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from epikit.errors import listed
+from epikit.reading.wording import dated
 
 Key = tuple[str, str]  # what is counted, and "new" or "total"
 RUNNING = {"cases": "total", "deaths": "deaths", "recovered": "recovered"}
-CHECK = "Check: "  # starts a note on a guess that the file could not settle
 _COLUMNS = ["total", "new", "active", "deaths", "hospitalised", "icu"]
 
 
-def dated(index: pd.Index, most: int = 5) -> str:
-    """Rows as they read in a sentence: '2020-03-01, 2020-03-04 and 7 more'."""
-    if isinstance(index, pd.DatetimeIndex):
-        words = list(index[:most].strftime("%Y-%m-%d"))
-    else:
-        words = [f"{index.name or 'the row'} {value}".strip() for value in index[:most]]
-    return listed(words + [f"{len(index) - most} more"] * (len(index) > most))
-
-
 def kind_of(series: pd.Series, role: str) -> tuple[str | None, bool]:
-    """ "total" for counts that hardly ever fall, else "new"; and whether the evidence is clear."""
+    """The kind ("total" if the counts hardly ever fall, else "new"), and whether that is clear."""
     values = series.dropna().to_numpy()
     if role == "recovered":  # a publisher that stops counting recoveries writes zeros
         values = np.trim_zeros(values, "b")
@@ -54,9 +44,9 @@ def case_table(found: dict[Key, pd.Series], notes: list[str]) -> pd.DataFrame:
         column = RUNNING.get(measure, measure)
         total, new = given.get(f"total {measure}"), given.get(f"new {measure}")
         cases[column] = new.cumsum() if total is None else total
-        blank = _blanks(cases[column])
-        if len(blank):
-            short = " Later totals leave those rows out." * (total is None)
+        blank = cases.index[cases[column].isna() & cases[column].notna().cummax()]
+        if len(blank):  # blanks before the first count are not worth a note
+            short = " Later totals leave those rows out." if total is None else ""
             notes.append(f"No count of {measure} for {dated(blank)}: left unknown.{short}")
         if measure == "cases":
             cases["new"] = new if total is None else _increase(total, new, notes)
@@ -69,10 +59,6 @@ def case_table(found: dict[Key, pd.Series], notes: list[str]) -> pd.DataFrame:
             notes.append(f"The column {column} is negative on {dated(cases.index[negative])}.")
     _note_gaps(cases.index, "new cases" in given and "total cases" not in given, notes)
     return cases[[column for column in _COLUMNS if column in cases]].astype(float)
-
-
-def _blanks(series: pd.Series) -> pd.Index:
-    return series.index[series.isna() & series.notna().cummax()]
 
 
 def _increase(total: pd.Series, given: pd.Series | None, notes: list[str]) -> pd.Series:
@@ -95,14 +81,15 @@ def _active(cases: pd.DataFrame, notes: list[str]) -> pd.Series:
             f"Recoveries stop being reported on {dated(cases.index[stopped][:1])}, when they drop "
             "to 0. Active cases are unknown wherever that is so."
         )
-    last = recovered.mask(stopped).dropna()
-    still = last.index[last[::-1].eq(last.iloc[-1]).cummin()[::-1]]
+    known = recovered.mask(stopped).dropna()
+    still = known.index[known[::-1].eq(known.iloc[-1]).cummin()[::-1]]  # since the last change
     if len(still) > 21 and cases["total"][still[-1]] > 1.1 * cases["total"][still[0]] + 20:
         notes.append(
             f"Recoveries do not change after {dated(still[:1])} though cases rise. If they were "
             "no longer counted, active cases are too high from then on."
         )
-    notes.append(f"Active cases are total − recovered{' − deaths' * ('deaths' in cases)}.")
+    less_deaths = " − deaths" if "deaths" in cases else ""
+    notes.append(f"Active cases are total − recovered{less_deaths}.")
     return cases["total"] - recovered.mask(stopped) - cases.get("deaths", 0)
 
 
@@ -139,10 +126,10 @@ def _note_gaps(index: pd.Index, only_new: bool, notes: list[str]) -> None:
             f"Rows are usually {usual:g} days apart; new is the rise since the row before."
         )
     if (gaps := steps > 1.5 * usual).any():
-        covering = (
-            " The next row's new cases are taken to cover the whole gap. If they do not, add the "
-            "missing rows, with 0 for none or a blank for unknown."
-        )
-        notes.append(
-            f"There is a gap in the rows after {dated(index[:-1][gaps])}.{covering * only_new}"
-        )
+        note = f"There is a gap in the rows after {dated(index[:-1][gaps])}."
+        if only_new:
+            note += (
+                " The next row's new cases are taken to cover the whole gap. If they do not, add "
+                "the missing rows, with 0 for none or a blank for unknown."
+            )
+        notes.append(note)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from epikit.errors import DataError
 from epikit.reading import names
-from epikit.reading.counts import CHECK
+from epikit.reading.wording import CHECK
 
 LANGUAGES = ("en", "es", "pt", "fr", "de", "it", "nl")
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
@@ -19,7 +19,9 @@ _WEEK = r"(?:w|kw|wk|se?|week|semana|semaine|woche)"
 _COUNTED = re.compile(r"(?i)(?:([^\W\d]+)\.? ?)?(-?\d{1,4}(?:[.,]\d+)?)\.?")
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 
-Fields = tuple[str, int, int, int]  # an order, or "?" if the text does not show it; three numbers
+# How a date is written, and its numbers: ("ymd", 2020, 3, 25), ("week", 2020, 13, 7),
+# ("month", 2020, 3, 0), or ("?", 1, 3, 20) where the text does not show the order.
+Fields = tuple[str, int, int, int]
 
 
 @cache
@@ -57,19 +59,16 @@ def fields(text: str) -> Fields | None:
         return None
     values = [int(digit) for digit in digits]
     months = [month for word in words if (month := _calendar_words()[word])]
+    if months and len(values) == 1 and len(digits[0]) == 4:
+        return "month", values[0], months[-1], 0
     if months and len(values) == 1:
-        whole_month = len(digits[0]) == 4
-        return (
-            ("month", values[0], months[-1], 0)
-            if whole_month
-            else ("ymd", -1, months[-1], values[0])
-        )
+        return "ymd", -1, months[-1], values[0]
     if months and len(values) == 2:
         day, year = values[::-1] if len(digits[0]) == 4 else values
         return "ymd", year, months[-1], day
     if len(values) == 3 and not months:
         return "ymd" if len(digits[0]) == 4 else "?", values[0], values[1], values[2]
-    if len(values) == 2 and sorted(map(len, digits))[1] == 4 and min(values) <= 53:
+    if len(values) == 2 and max(map(len, digits)) == 4 and min(values) <= 53:
         return "month", max(values), min(values), 0
     if len(values) == 2 and max(values) <= 31 and re.search(r"\d/\d|\d-\d|\d\.\d+\.", text):
         return "?", values[0], values[1], -1
@@ -107,7 +106,7 @@ def counted(text: str) -> float | None:
     return float(match[2].replace(",", "."))
 
 
-def _date(parts: Fields, order: str, missing_year: int = 2020) -> date | None:
+def _date(parts: Fields, order: str) -> date | None:
     shown, *values = parts
     try:
         if shown == "week":
@@ -117,7 +116,7 @@ def _date(parts: Fields, order: str, missing_year: int = 2020) -> date | None:
         if shown == "month":
             return pd.Period(date(values[0], values[1], 1), "M").end_time.date()
         part = dict(zip(order if shown == "?" else shown, values, strict=True))
-        year = _full_year(missing_year if part["y"] < 0 else part["y"])
+        year = 2020 if part["y"] < 0 else _full_year(part["y"])  # a leap year, until _with_years
         return date(year, part["m"], part["d"]) if 1678 < year < 2200 else None
     except (ValueError, OverflowError):
         return None
@@ -168,7 +167,9 @@ def _months_of_short_years(written: dict[str, Fields]) -> dict[str, Fields]:
 
 
 def _full_year(year: int) -> int:
-    return year + (0 if year > 99 else 2000 if year < 60 else 1900)
+    if year > 99:
+        return year
+    return year + (2000 if year < 60 else 1900)
 
 
 def _note_wrong_year(index: pd.DatetimeIndex, texts: np.ndarray, notes: list[str]) -> None:
@@ -212,10 +213,7 @@ def times(
             f"The dates in {name!r} are written in two ways and are out of order: a spreadsheet "
             "may have swapped day and month in some. Write them all like 2020-03-25."
         )
-    for period, last_day in {
-        "week": "the Sunday that ends it (ISO)",
-        "month": "its last day",
-    }.items():
+    for period, last_day in [("week", "the Sunday that ends it (ISO)"), ("month", "its last day")]:
         if period in spellings:
             notes.append(f"Each {period} is dated by {last_day}: {distinct[0]} is {days[0]}.")
     if distinct[0].isdecimal():

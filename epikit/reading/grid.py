@@ -8,6 +8,7 @@ from array import array
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
+from functools import lru_cache
 from itertools import chain, islice, zip_longest
 
 import numpy as np
@@ -27,20 +28,10 @@ class Grid:
     cells: np.ndarray  # of str, a row for each line that is not blank
     lines: np.ndarray
     overfull: list[int]  # rows that had more cells than the header
-    delimiter: str
+    delimiter: str  # "" for a sheet
 
     def where(self, row: int) -> str:
         return f"line {self.lines[row]} of {self.name}"
-
-
-class _Trimmed(dict[str, str]):
-    """Trims each distinct text once and shares it, which keeps a large table small."""
-
-    def __missing__(self, text: str) -> str:
-        if len(self) > 200_000:
-            self.clear()
-        self[text] = trimmed = _trim(text)
-        return trimmed
 
 
 def _trim(text: str) -> str:
@@ -82,11 +73,13 @@ def _split(lines: Iterable[str], delimiter: str, name: str = "") -> Iterator[Row
 
 
 def _start(rows: Iterator[Row]) -> list[Row]:
+    """The first rows that are not blank, trimmed."""
     trimmed = ((line, [_trim(cell) for cell in cells]) for line, cells in rows)
     return list(islice((row for row in trimmed if any(row[1])), _LOOK_AHEAD))
 
 
 def _plausibility(lines: list[str], delimiter: str) -> tuple[bool, int, int]:
+    """A score to compare delimiters by: the right one sets dates and numbers free."""
     try:
         rows = [row[:40] for _, row in _start(_split(lines, delimiter)) if len(row) > 1]
     except csv.Error:
@@ -154,10 +147,10 @@ def _grid(name: str, rows: Iterator[Row], delimiter: str) -> Grid:
     start = _start(rows)
     header, above = _header(start)
     if not delimiter:  # a sheet's rows cannot slip, so cells past the header are side notes
-        header = header[
-            : max((i + 1 for i, cell in enumerate(header) if cell), default=len(header))
-        ]
-    width, trimmed = len(header), _Trimmed().__getitem__
+        while any(header) and not header[-1]:
+            header = header[:-1]
+    width = len(header)
+    trimmed = lru_cache(200_000)(_trim)  # equal cells share one string, which saves memory
     cells: list[str] = []
     lines, overfull = array("i"), []
     for line, row in chain(start[above:], rows):
@@ -171,6 +164,12 @@ def _grid(name: str, rows: Iterator[Row], delimiter: str) -> Grid:
                 raise DataError(f"There are too many empty columns in {name}. Delete them.")
         cells.extend(map(trimmed, row))
         lines.append(line)
+    table = np.array(cells, dtype=object).reshape(len(lines), width)
+    return Grid(name, _distinct(header), table, np.asarray(lines), overfull, delimiter)
+
+
+def _distinct(header: list[str]) -> list[str]:
+    """A name of its own for each column, even a blank or repeated one."""
     named: dict[str, None] = {}
     for position, cell in enumerate(header, 1):
         repeated = cell in named and not dates.fields(cell)
@@ -178,8 +177,7 @@ def _grid(name: str, rows: Iterator[Row], delimiter: str) -> Grid:
         while label in named:
             label += " "
         named[label] = None
-    table = np.array(cells, dtype=object).reshape(len(lines), width)
-    return Grid(name, list(named), table, np.asarray(lines), overfull, delimiter)
+    return list(named)
 
 
 def _sheets(name: str, data: bytes) -> list[Grid]:

@@ -6,10 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from epikit.errors import DataError
 from epikit.reading import dates, names, numbers
-from epikit.reading.counts import CHECK
 from epikit.reading.grid import Grid, dated_columns
+from epikit.reading.wording import CHECK
 
 # Each role: what it counts, and whether as a running total (None: the name or the values say).
 COUNT_ROLES: dict[str, tuple[str, str | None]] = {
@@ -55,10 +54,10 @@ class Layout:
         return str(name) if name in known else next(alike, None)
 
 
-def each(test: Callable[[str], object], texts: np.ndarray) -> np.ndarray:
-    """Whether each text passes, asking once for each distinct one."""
+def each(function: Callable[[str], object], texts: np.ndarray, dtype: type = bool) -> np.ndarray:
+    """The function's answer for each text, asking once for each distinct one."""
     codes, distinct = pd.factorize(texts.ravel())
-    return np.array([bool(test(text)) for text in distinct], bool)[codes].reshape(texts.shape)
+    return np.array([function(text) for text in distinct], dtype)[codes].reshape(texts.shape)
 
 
 def _mostly(test: Callable[[str], object], texts: np.ndarray) -> bool:
@@ -70,39 +69,28 @@ def _mostly(test: Callable[[str], object], texts: np.ndarray) -> bool:
 def survey(grid: Grid, chosen: Chosen) -> Layout:
     """Guess what can be guessed. A part that is missing is for the caller to complain of."""
     layout = Layout(grid, dated_columns(grid.header))
-    if "date" in chosen or len(layout.across) < len(grid.header) / 4 or not _find_across(layout):
+    dates_on_top = len(layout.across) >= len(grid.header) / 4 and "date" not in chosen
+    if dates_on_top and not _mostly(dates.fields, grid.cells[:200, 0]):
+        _find_across(layout)
+    else:
         layout.across = []
         _find_dates(layout, layout.find(chosen.get("date")))
-    across, numeric = set(layout.across), {}
-    sample = grid.cells[layout.rows[:: len(layout.rows) // 5000 + 1]]
-    for position, name in enumerate(grid.header):
-        values = sample[:, position]
-        calendar = any(names.says(pattern, name) for pattern in names.CALENDAR.values())
-        calendar = calendar and not (across and position == 0)  # "Date" there names the top row
-        if position in across or name == layout.date_name:
-            continue
-        counts = _mostly(numbers.is_number, values) or all(map(numbers.is_unknown, values))
-        if counts and names.measure(name):
-            numeric[name] = [position]
-        elif not counts or names.level(name) is not None or names.says(names.GROUP, name):
-            layout.labels += [] if calendar and not names.says(names.GROUP, name) else [name]
-        elif not calendar and any(values):
-            numeric[name] = [position]
+    numeric = _sort_columns(layout)
     _find_series(layout, numeric)
     _find_places(layout, chosen)
     _find_roles(layout, chosen)
     return layout
 
 
-def _find_across(layout: Layout) -> bool:
+def _find_across(layout: Layout) -> None:
     grid = layout.grid
     some = grid.cells[:, layout.across[:: len(layout.across) // 20 + 1] + layout.across[-1:]]
     layout.rows = np.flatnonzero(each(numbers.is_number, some).any(axis=1))
     layout.when = np.array([grid.header[i].strip() for i in layout.across], dtype=object)
-    return not any(_mostly(dates.fields, first) for first in grid.cells[:200].T[:1])
 
 
 def _find_dates(layout: Layout, chosen: str | None) -> None:
+    """Time is a column of dates, or else columns of their parts, or else day or week numbers."""
     header, column = layout.grid.header, layout.column
     called = {
         part: [name for name in header if names.says(pattern, name) and not names.measure(name)]
@@ -120,7 +108,7 @@ def _find_dates(layout: Layout, chosen: str | None) -> None:
         return is_date(text, name) or dates.counted(text) is not None
 
     possible = [chosen] if chosen in header else dict.fromkeys([*calendar, *header])
-    dated = [n for n in possible if n and not names.says(names.GROUP, n) and holds(is_date, n)]
+    dated = [n for n in possible if not names.says(names.GROUP, n) and holds(is_date, n)]
     # A column that barely changes, such as "last updated", does not date the rows.
     variety = {name: len(set(column(name))) for name in dated}
     dated = [name for name in dated if variety[name] >= max(variety.values()) / 2]
@@ -128,27 +116,23 @@ def _find_dates(layout: Layout, chosen: str | None) -> None:
         next(iter(called[part]), None) for part in ("year", "month", "week", "day")
     )
 
-    def read(part: str, convert: Callable[[str], str]) -> np.ndarray:
-        codes, distinct = pd.factorize(column(part))
-        return np.array([convert(text) for text in distinct], dtype=object)[codes]
-
     name, when = None, None
     if dated:
         name = dated[0]
     elif day and month and chosen in (None, day):
-        name, when = day, column(day) + " " + read(month, dates.month_name)
+        name, when = day, column(day) + " " + each(dates.month_name, column(month), object)
         when = when + " " + column(year) if year else when
     elif year and week and chosen in (None, week):
-        name, when = week, column(year) + "-W" + read(week, lambda text: text.lstrip("Ww"))
-    elif year and month and chosen in (None, month):
-        name, when = month, read(month, dates.month_name) + " " + column(year)
-    else:
-        numbered = (
-            [chosen]
-            if chosen in header
-            else called["day"] + called["week"] + called["date"] + called["year"]
+        name, when = (
+            week,
+            column(year) + "-W" + each(lambda text: text.lstrip("Ww"), column(week), object),
         )
-        name = next((n for n in numbered if n and holds(is_time, n)), None)
+    elif year and month and chosen in (None, month):
+        name, when = month, each(dates.month_name, column(month), object) + " " + column(year)
+    else:
+        numbered = called["day"] + called["week"] + called["date"] + called["year"]
+        numbered = [chosen] if chosen in header else numbered
+        name = next((n for n in numbered if holds(is_time, n)), None)
     if name is None:
         layout.rows = np.arange(len(layout.grid.cells))
         layout.when = layout.rows
@@ -158,13 +142,36 @@ def _find_dates(layout: Layout, chosen: str | None) -> None:
     layout.rows = np.flatnonzero(each(lambda text: test(text, name), layout.when))
 
 
+def _sort_columns(layout: Layout) -> dict[str, list[int]]:
+    """List the columns of words in `layout.labels`, and return those that could be counts."""
+    across, numeric = set(layout.across), {}
+    sample = layout.grid.cells[layout.rows[:: len(layout.rows) // 5000 + 1]]
+    for position, name in enumerate(layout.grid.header):
+        if position in across or name == layout.date_name:
+            continue
+        values = sample[:, position]
+        counts = _mostly(numbers.is_number, values) or all(map(numbers.is_unknown, values))
+        corner = across and position == 0  # "Date" there names the top row
+        if counts and names.measure(name):
+            numeric[name] = [position]
+        elif names.says(names.GROUP, name):
+            layout.labels.append(name)
+        elif names.says(names.ANY_CALENDAR, name) and not corner:
+            continue
+        elif not counts or names.level(name) is not None:
+            layout.labels.append(name)
+        elif any(values):
+            numeric[name] = [position]
+    return numeric
+
+
 def _find_series(layout: Layout, numeric: dict[str, list[int]]) -> None:
     """Counts are named by their columns, by a column of words, or by the file."""
-    unnamed = [name for name in numeric if not names.says(names.NOT_A_COUNT, name)]
-    named = [name for name in unnamed if names.measure(name)]
+    countable = [name for name in numeric if not names.says(names.NOT_A_COUNT, name)]
+    named = [name for name in countable if names.measure(name)]
     counting = {names.measure(name) for name in named}
-    value = max(named or unnamed, key=lambda name: names.kind(name) == "total", default="")
-    single = len(counting) == 1 or len(unnamed) == 1
+    value = max(named or countable, key=lambda name: names.kind(name) == "total", default="")
+    single = len(counting) == 1 or len(countable) == 1
     values = layout.across or (numeric[value] if single else [])
     for label in layout.labels if values else []:
         words = [word for word in pd.unique(layout.column(label)[layout.rows]) if word]
@@ -214,14 +221,13 @@ def _find_roles(layout: Layout, chosen: Chosen) -> None:
     for name in free:
         measure = "active" if compartments and names.says("infect", name) else names.measure(name)
         if measure and measure not in settled:
-            rivals.setdefault(role_of(measure, f"{name} {layout.value_name}"), []).append(name)
+            rivals.setdefault(_role_of(measure, f"{name} {layout.value_name}"), []).append(name)
     for role, candidates in rivals.items():
         best, *others = sorted(candidates, key=names.extra_words)
         kin = (n for r in rivals for n in rivals[r] if COUNT_ROLES[r][0] == COUNT_ROLES[role][0])
-        if (
-            names.extra_words(best) > min(map(names.extra_words, kin))
-            or chosen.get(role, 1) is None
-        ):
+        if role in chosen and chosen[role] is None:
+            continue
+        if names.extra_words(best) > min(map(names.extra_words, kin)):
             continue  # "total imported cases" does not outrank "cases"
         if others and names.extra_words(others[0]) == names.extra_words(best):
             layout.doubts.append(
@@ -230,52 +236,20 @@ def _find_roles(layout: Layout, chosen: Chosen) -> None:
             )
         else:
             layout.roles[role] = best
-    unnamed = [name for name in free if not names.says(names.NOT_A_COUNT, name)]
-    if not rivals and not layout.roles and len(unnamed) == 1:
-        layout.roles[role_by_file(layout.grid.name, unnamed[0])] = unnamed[0]
+    countable = [name for name in free if not names.says(names.NOT_A_COUNT, name)]
+    if not rivals and not layout.roles and len(countable) == 1:
+        layout.roles[role_by_file(layout.grid.name, countable[0])] = countable[0]
         layout.doubts.append(
-            f"{CHECK}The name {unnamed[0]!r} does not say what it counts. If the guess is wrong, "
-            f"give its role, as in columns={{'active': {unnamed[0]!r}}}."
+            f"{CHECK}The name {countable[0]!r} does not say what it counts. If the guess is wrong, "
+            f"give its role, as in columns={{'active': {countable[0]!r}}}."
         )
 
 
-def role_of(measure: str, name: str) -> str:
-    found = [
-        role for role, meaning in COUNT_ROLES.items() if meaning == (measure, names.kind(name))
-    ]
-    return found[0] if found else measure
+def _role_of(measure: str, name: str) -> str:
+    role_by_meaning = {meaning: role for role, meaning in COUNT_ROLES.items()}
+    return role_by_meaning.get((measure, names.kind(name)), measure)
 
 
 def role_by_file(file: str, column: str = "") -> str:
     measure = names.measure(file)
-    return role_of(measure or "cases", f"{file} {column}" if measure else column)
-
-
-def check_rows(layout: Layout, notes: list[str]) -> None:
-    """Refuse a row that was meant as data and cannot be read; name the sums that are left out."""
-    grid = layout.grid
-    if slipped := np.intersect1d(grid.overfull, layout.rows).astype(int).tolist():
-        raise DataError(
-            f"There are more cells on {grid.where(slipped[0])} than names in the header. Put "
-            'quotation marks round cells with a comma in them ("1,234"), or name every column.'
-        )
-    if layout.across:
-        return
-    undated = np.setdiff1d(np.arange(len(grid.cells)), layout.rows, assume_unique=True)
-    counts = [layout.series[name][0] for name in layout.roles.values()]
-    strays = undated[each(numbers.is_number, grid.cells[undated][:, counts]).any(axis=1)]
-    for row in strays:
-        text = layout.when[row]
-        if any(map(names.is_sum, grid.cells[row])):
-            continue
-        inside = layout.rows[0] < row < layout.rows[-1]
-        if text[:1].isdigit() or (inside and (not text or any(map(str.isdigit, text)))):
-            raise DataError(
-                f"Cannot read the date {text!r} on {grid.where(row)}. Write it like the others, "
-                "or delete the row."
-            )
-    if len(strays):
-        notes.append(
-            f"Left out {len(strays)} row(s) with counts but no date, such as a sum; "
-            f"the first is {grid.where(strays[0])}."
-        )
+    return _role_of(measure or "cases", f"{file} {column}" if measure else column)

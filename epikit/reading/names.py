@@ -43,6 +43,7 @@ CALENDAR = {
     "month": r"\b(month|mes|mois|monat|mese|maand)\b",
     "year": r"\b(year|ano|annee|an|jahr|anno|jaar)\b",
 }
+ANY_CALENDAR = "|".join(CALENDAR.values())
 NOT_A_COUNT = (
     r"per ?(?!day|week)(\d|mil|thou|hun|cap|cent)|\b(por|pour|pro|je) (\d|mil|cent)|100 ?(k|000)"
     r"|\b(rates?|ratio|tasa|taxa|taux|pct|avg|ma|mean|log|cfr|id|lat|long?)\b|smooth|average|medi[ao]"
@@ -105,8 +106,9 @@ def level(name: str) -> int | None:
 
 
 def is_known(name: str) -> bool:
-    calendar = "|".join(CALENDAR.values())
-    return len(name) < 60 and bool(measure(name) or level(name) is not None or says(calendar, name))
+    """Whether a cell reads like the name of a column."""
+    known = measure(name) or level(name) is not None or says(ANY_CALENDAR, name)
+    return len(name) < 60 and bool(known)
 
 
 def is_sum(label: str) -> bool:

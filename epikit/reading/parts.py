@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 
 from epikit.errors import DataError
-from epikit.reading import ages, counts, names, regions
+from epikit.reading import ages, names, regions
 from epikit.reading.layout import Layout
+from epikit.reading.wording import dated, some
 
 _ABSENT = -np.inf  # a part with no row for a date, as against one with a blank cell
 
@@ -34,7 +35,8 @@ def by_date(
     for position, label in enumerate(labels.values()):
         part = part + ", " + label[kept] if position else label[kept]
     codes, known = pd.factorize(part)
-    _check_copies(layout, rows[kept], day[kept] * len(known) + codes, repeats)
+    if repeats is None:
+        _check_copies(layout, rows[kept], day[kept] * len(known) + codes)
     if layout.across:
         table = _once(pd.DataFrame(values[kept], index=codes), layout, repeats, notes)
         table = _once(table.T.set_axis(when), layout, repeats, notes)
@@ -45,11 +47,11 @@ def by_date(
         listed = _once(pd.DataFrame(values[kept], index=index), layout, repeats, notes)
         table = listed[0].unstack(fill_value=_ABSENT)
     if len(known) > 1:
-        shown = regions.some(name or "(blank)" for name in known)
+        shown = some(name or "(blank)" for name in known)
         grouped = any(names.says(names.GROUP, name) for name in labels)
         notes.append(
             f"Added up {len(known)} rows for each date, by {' and '.join(labels)}: {shown}."
-            + " Anyone who is in two of these groups is counted twice." * grouped
+            + (" Anyone who is in two of these groups is counted twice." if grouped else "")
         )
     return table.loc[:, np.isfinite(table).any()].sort_index()
 
@@ -89,8 +91,9 @@ def _whole(table: pd.DataFrame, name: str, region: str | None, repeats: str | No
     sign = np.where(table.index.get_level_values(1) == largest, 1, -1)
     misfit = table.mul(sign, axis=0).groupby(level=0).sum().abs().to_numpy().sum() / sizes[largest]
     namesake = regions.matching(region or "", [largest], countries=False)
-    slack = 0.25 if not largest else 0.1 if namesake else 0.001 if len(sizes) > 2 else -1
-    if misfit <= slack:
+    # A blank label, or the region's own name, needs less proof that it is the sum.
+    expected = (not largest and misfit <= 0.25) or (namesake and misfit <= 0.1)
+    if expected or (len(sizes) > 2 and misfit <= 0.001):
         return largest
     # A blank province is the nation in some files and the mainland in others.
     blank = sizes.get("", 0)
@@ -124,16 +127,16 @@ def _each_age_once(
         keep[rows] = [group not in spare[present] for group in label[rows]]
     if not keep.all():
         notes.append(
-            f"Left out the rows with {name} {regions.some(pd.unique(label[~keep]))}: other groups "
+            f"Left out the rows with {name} {some(pd.unique(label[~keep]))}: other groups "
             "already hold those ages. To add them all up, give repeats='add'."
         )
     return keep
 
 
-def _check_copies(layout: Layout, rows: np.ndarray, key: np.ndarray, repeats: str | None) -> None:
+def _check_copies(layout: Layout, rows: np.ndarray, key: np.ndarray) -> None:
     """A row pasted twice counts once. Rows that differ anywhere are for the user to settle."""
     first: dict[int, int] = {}
-    for position in [] if repeats else np.flatnonzero(pd.Index(key).duplicated(keep=False)):
+    for position in np.flatnonzero(pd.Index(key).duplicated(keep=False)):
         row, cells = rows[position], layout.grid.cells
         earlier = first.setdefault(key[position], row)
         if (cells[row] != cells[earlier]).any():
@@ -160,7 +163,7 @@ def _once(
     clashes = groups.max().gt(groups.min()).any(axis=1)
     repeated = clashes.index[clashes] if clashes.any() else table.index[table.index.duplicated()]
     days = repeated.get_level_values(0).unique()
-    which = counts.dated(days) if days.name else "one region"
+    which = dated(days) if days.name else "one region"
     if clashes.any() and repeats is None:
         raise _repeated(f"In {layout.grid.name}, different counts are given for {which}")
     add = repeats == "add"

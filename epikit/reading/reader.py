@@ -10,6 +10,7 @@ from epikit.errors import DataError, unknown
 from epikit.reading import counts, dates, files, names, regions, series
 from epikit.reading.grid import grids
 from epikit.reading.layout import ROLES, Chosen, Layout, survey
+from epikit.reading.wording import CHECK, dated, some
 
 
 def read_cases(
@@ -68,7 +69,7 @@ def read_cases(
         if layout.date_name is None and not layout.across:
             raise DataError(
                 f"Found no dates in {layout.grid.name}. Its columns are: "
-                f"{regions.some(layout.grid.header, 60)}. Name the one with dates or day numbers, "
+                f"{some(layout.grid.header, 60)}. Name the one with dates or day numbers, "
                 f"as in columns={{'date': {layout.grid.header[0]!r}}}. Each of its cells must "
                 "hold one date, such as 2020-03-25, or one number."
             )
@@ -82,7 +83,7 @@ def read_cases(
     cases.attrs["notes"] = list(dict.fromkeys(notes))
     if not quiet:
         for note in cases.attrs["notes"]:
-            print(note if note.startswith(counts.CHECK) else f"Note: {note}")
+            print(note if note.startswith(CHECK) else f"Note: {note}")
     return cases
 
 
@@ -149,8 +150,8 @@ def _layouts(
         if not any(layout.find(name) for layout in layouts):
             offered = [n for each in layouts for n in [*each.grid.header[:60], *each.series]]
             raise unknown("column", name, dict.fromkeys(offered))
-    dated = [layout for layout in layouts if layout.date_name or layout.across]
-    usable = [layout for layout in dated if layout.roles] or dated or layouts[:1]
+    with_dates = [layout for layout in layouts if layout.date_name or layout.across]
+    usable = [layout for layout in with_dates if layout.roles] or with_dates or layouts[:1]
     for table in tables:
         if not any(layout.grid is table for layout in usable):
             notes.append(f"Left out {table.name}: found no dates with counts in it.")
@@ -163,13 +164,13 @@ def _joined(
     """Several tables may continue or complete one another, but not disagree."""
     tables = [layout.grid.name for layout in layouts]
     if any(earlier.index.name != values.index.name for earlier in found.values()):
-        raise DataError(f"These tables count time differently: {regions.some(tables)}. Read one.")
+        raise DataError(f"These tables count time differently: {some(tables)}. Read one.")
     if key not in found:
         return values
     if (clash := (found[key] - values).abs() > 0).any():
         raise DataError(
-            f"These tables give different {key[0]} for {counts.dated(clash.index[clash], 1)}: "
-            f"{regions.some(tables)}. Choose one, as in sheet={tables[0]!r}. If they count "
+            f"These tables give different {key[0]} for {dated(clash.index[clash], 1)}: "
+            f"{some(tables)}. Choose one, as in sheet={tables[0]!r}. If they count "
             "different things, put 'confirmed', 'deaths' or 'recovered' in their names."
         )
     return found[key].combine_first(values)

@@ -10,7 +10,8 @@ import pandas as pd
 from epikit.errors import DataError
 from epikit.reading import names
 from epikit.reading.dates import LANGUAGES
-from epikit.reading.layout import Layout, each
+from epikit.reading.layout import Layout
+from epikit.reading.wording import some
 
 # Spellings in public case files that the Unicode CLDR, which Babel carries, does not list.
 _ALIASES = {
@@ -72,26 +73,15 @@ def matching(region: str, known: Iterable[str], countries: bool = True) -> list[
     if same := [name for name, key in keys.items() if key == wanted]:
         return same
     code = _countries().get(wanted, "none")
-    return [
-        n for n, key in keys.items() if _countries().get(key) == code and (countries or key[3:])
-    ]
-
-
-def some(words: Iterable[object], most: int = 12) -> str:
-    shown = [str(word) for word in words]
-    return "; ".join(shown[:most]) + (f" and {len(shown) - most} more" if shown[most:] else "")
+    aliases = [name for name, key in keys.items() if _countries().get(key) == code]
+    return [name for name in aliases if countries or len(keys[name]) > 3]
 
 
 def regions_in(layout: Layout, column: str) -> list[str]:
     return sorted(filter(None, pd.unique(layout.column(column)[layout.rows])), key=names.fold)
 
 
-def not_found(region: str | None, known: list[str], file: str) -> DataError:
-    if region is None:
-        return DataError(
-            f"There are {len(known)} regions in {file}: {some(known, 300)}. Name one, as in "
-            f"region={known[0]!r}, or add them up with region='all'."
-        )
+def _not_found(region: str, known: list[str], file: str) -> DataError:
     keys, wanted = {_key(name): name for name in known}, _key(region)
     near = get_close_matches(wanted, keys, n=5) + [key for key in keys if wanted in key]
     choices = some(dict.fromkeys(keys[key] for key in near or keys), 30)
@@ -102,30 +92,19 @@ def not_found(region: str | None, known: list[str], file: str) -> DataError:
 
 def rows_of(layout: Layout, region: str | None, notes: list[str]) -> np.ndarray:
     """The rows of one region. "Punjab, India" narrows a name that two countries use."""
-    rows, file = layout.rows, layout.grid.name
     if layout.places and not layout.across:
         _fill_merged_cells(layout)
-    found = _search(layout, region, rows) if region is not None else None
-    if found is None and region and "," in region:
+    if region is None:
+        _check_one_region(layout)
+        return layout.rows
+    found = _search(layout, region, layout.rows)
+    if found is None and "," in region:
         inner, outer = region.rsplit(",", 1)
-        if wider := _search(layout, outer, rows):
+        if wider := _search(layout, outer, layout.rows):
             found = _search(layout, inner, wider[1])
     if found is None:
-        if not layout.places:
-            if region is not None:
-                words = [word for name in layout.labels for word in regions_in(layout, name)[:20]]
-                if others := [word for word in words if word[3:] and _key(word) in _countries()]:
-                    raise not_found(region, others, file)
-                notes.append(f"Found no region column in {file}; took all its rows as {region}.")
-            return rows
-        known = regions_in(layout, layout.places[0])
-        if region is None and len({_key(name) for name in known if not names.is_sum(name)}) <= 1:
-            return rows
-        if region is None:
-            raise not_found(region, known, file)
-        if _key(region) == "all":
-            return rows
-        raise not_found(region, [n for p in layout.places for n in regions_in(layout, p)], file)
+        _check_means_every_row(layout, region, notes)
+        return layout.rows
     column, rows = found
     name = layout.column(column)[rows[0]]
     for place in layout.places:
@@ -143,6 +122,28 @@ def rows_of(layout: Layout, region: str | None, notes: list[str]) -> np.ndarray:
     return rows
 
 
+def _check_one_region(layout: Layout) -> None:
+    known = regions_in(layout, layout.places[0]) if layout.places else []
+    if len({_key(name) for name in known if not names.is_sum(name)}) > 1:
+        raise DataError(
+            f"There are {len(known)} regions in {layout.grid.name}: {some(known, 300)}. Name one, "
+            f"as in region={known[0]!r}, or add them up with region='all'."
+        )
+
+
+def _check_means_every_row(layout: Layout, region: str, notes: list[str]) -> None:
+    """A region that no row names must be "all", or the subject of a file without regions."""
+    file = layout.grid.name
+    if not layout.places:
+        words = [word for name in layout.labels for word in regions_in(layout, name)[:20]]
+        if countries := [word for word in words if len(word) > 3 and _key(word) in _countries()]:
+            raise _not_found(region, countries, file)
+        notes.append(f"Found no region column in {file}; took all its rows as {region}.")
+    elif _key(region) != "all":
+        known = [name for place in layout.places for name in regions_in(layout, place)]
+        raise _not_found(region, known, file)
+
+
 def _note_strays(layout: Layout, column: str, name: str, size: int, notes: list[str]) -> None:
     """A few rows under a name much like the region's, or under none, are probably its own."""
     sizes = pd.Series(layout.column(column)[layout.rows], dtype=object).value_counts()
@@ -156,11 +157,12 @@ def _note_strays(layout: Layout, column: str, name: str, size: int, notes: list[
 
 
 def _search(layout: Layout, region: str, rows: np.ndarray) -> tuple[str, np.ndarray] | None:
+    """The first column that names the region among `rows`, and the rows where it does."""
     for column in layout.places or layout.labels:
         texts = layout.column(column)[rows]
         countries = names.level(column) in (0, None) or names.says(r"\biso|geo", column)
-        if same := set(matching(region, pd.unique(texts), countries)):
-            return column, rows[each(same.__contains__, texts)]
+        if same := matching(region, pd.unique(texts), countries):
+            return column, rows[pd.Index(texts, dtype=object).isin(same)]
     return None
 
 

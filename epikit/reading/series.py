@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from epikit.errors import DataError
-from epikit.reading import counts, dates, names, numbers, regions
-from epikit.reading.layout import COUNT_ROLES, Chosen, Layout, check_rows, role_by_file
+from epikit.reading import checks, counts, dates, names, numbers, regions
+from epikit.reading.layout import COUNT_ROLES, Chosen, Layout, role_by_file
 from epikit.reading.parts import by_date, summed
+from epikit.reading.wording import CHECK
 
 
 @dataclass(frozen=True)
@@ -30,9 +31,9 @@ def read(layout: Layout, options: Options, notes: list[str]) -> dict[counts.Key,
         layout.roles, layout.doubts = {role_by_file(layout.grid.name): by_column[0]}, []
         options = replace(options, region=None)
     if not options.columns.keys() & COUNT_ROLES.keys():
-        _check_not_patients(layout)
-    _check_roles(layout)
-    check_rows(layout, notes)
+        checks.check_not_patients(layout)
+    checks.check_roles(layout)
+    checks.check_rows(layout, notes)
     rows = regions.rows_of(layout, options.region, notes)
     used = [f"date from {layout.date_name!r}"] if layout.date_name else ["dates from the header"]
     used += [f"{role} from {name!r}" for role, name in layout.roles.items()]
@@ -62,55 +63,9 @@ def read(layout: Layout, options: Options, notes: list[str]) -> dict[counts.Key,
             kind = names.kind(name) or _kind(layout, role, rows, parts, options, cases_kind, notes)
             cases_kind = kind if measure == "cases" else cases_kind
         elif kind == "total" and role not in options.columns:
-            _check_total(name, summed(parts, "total"), measure)
+            checks.check_total(name, summed(parts, "total"), measure)
         found.setdefault((measure, kind), summed(parts, kind))
     return found
-
-
-def _check_roles(layout: Layout) -> None:
-    has_cases = layout.roles.keys() & {"total", "new", "cases", "active"}
-    rivals = any(doubt.startswith("Either") for doubt in layout.doubts)
-    if has_cases or (layout.roles and not rivals):
-        return
-    example = next(iter(layout.series), layout.grid.header[-1])
-    raise DataError(
-        " ".join(layout.doubts)
-        or f"Cannot tell which column of {layout.grid.name} holds the counts. It has: "
-        f"{regions.some(layout.grid.header, 60)}. Say which, as in columns={{'cases': {example!r}}}"
-        + ("." if layout.places else f", or region={example!r} if each column is a region.")
-    )
-
-
-def _check_not_patients(layout: Layout) -> None:
-    """Refuse a list of patients: numbered rows, dates that repeat, and no column of counts."""
-    rows = layout.rows
-    if layout.across or len(rows) < 6:
-        return
-
-    def numbers_the_rows(name: str) -> bool:
-        cells = layout.grid.cells[:, layout.series[name][0]]
-        return all(cells[row] == str(n) for n, row in enumerate(rows, 1))
-
-    numbering = list(filter(numbers_the_rows, layout.series))
-    counted = any(names.measure(name) for name in layout.series if name not in numbering)
-    if numbering and not counted and len(set(layout.when[rows])) < len(rows):
-        raise DataError(
-            f"{numbering[0]!r} only numbers the rows of {layout.grid.name}, so each row seems to "
-            "be one patient. Make a table of the number of patients on each date, and read that. "
-            "If a column does hold counts, name it with columns={'cases': ...}."
-        )
-
-
-def _check_total(name: str, values: pd.Series, measure: str) -> None:
-    if counts.kind_of(values, measure) == ("new", True):
-        new, total = (
-            ("new", "total") if measure == "cases" else (f"new_{measure}", f"total_{measure}")
-        )
-        raise DataError(
-            f"The column {name!r} is named like a running total but often falls. Give "
-            f"columns={{{new!r}: {name!r}}} if it holds new counts, or columns={{{total!r}: "
-            f"{name!r}}} to keep it as a total."
-        )
 
 
 def _parts(
@@ -177,18 +132,12 @@ def _kind(
     # New cases too can rise without a break for some weeks at the start of an outbreak.
     clear = clear and not (len(known) < 30 and known.is_monotonic_increasing)
     if not clear and layout.places:  # the file's busiest region shows the publisher's habit
-        places = layout.column(layout.places[0])[layout.rows]
-        last = pd.Series(layout.grid.cells[layout.rows, layout.series[name][-1]], dtype=object)
-        variety = (
-            last.groupby(places).max().str.len()
-            if layout.across
-            else last.groupby(places).nunique()
-        )
         with suppress(DataError):
-            busiest = layout.rows[places == variety.idxmax()]
-            other = _parts(layout, name, busiest, replace(options, region=None), [])
-            if other is not None and (seen := counts.kind_of(summed(other, "new"), role))[1]:
-                kind, clear = seen[0], not other.equals(parts)
+            other = _parts(layout, name, _busiest(layout, name), replace(options, region=None), [])
+            if other is not None:
+                other_kind, other_clear = counts.kind_of(summed(other, "new"), role)
+                if other_clear:
+                    kind, clear = other_kind, not other.equals(parts)
     if not clear and role == "cases" and kind == "total":
         kind = "new" if _deaths_are_new(layout, rows, options) else kind
     elif not clear:
@@ -204,11 +153,20 @@ def _kind(
         notes.append(f"Read {name!r} as {reading}, judging by its values. {override}")
     else:
         notes.append(
-            f"{counts.CHECK}Read {name!r} as {reading}, but its values cannot settle that. As a "
+            f"{CHECK}Read {name!r} as {reading}, but its values cannot settle that. As a "
             f"running total it ends at {known.iloc[-1]:,.0f}; as new counts it adds up to "
             f"{known.sum():,.0f}. {override}"
         )
     return kind
+
+
+def _busiest(layout: Layout, name: str) -> np.ndarray:
+    """The rows of the region with the most varied counts; across the page, the longest last one."""
+    places = layout.column(layout.places[0])[layout.rows]
+    last = pd.Series(layout.grid.cells[layout.rows, layout.series[name][-1]], dtype=object)
+    by_place = last.groupby(places)
+    activity = by_place.max().str.len() if layout.across else by_place.nunique()
+    return layout.rows[places == activity.idxmax()]
 
 
 def _deaths_are_new(layout: Layout, rows: np.ndarray, options: Options) -> bool:
