@@ -396,6 +396,7 @@ def test_a_row_pasted_twice_counts_once():
         (daily(total=["", "-"]), None, "blank"),
         ("name,cases / Ann,1 / Bob,2", None, "no dates"),
         ("date,cases", None, "no table"),
+        ("year,month,day,total / 2020,Smarch,13,950 / 2020,Smarch,14,990", None, "date.*line 2"),
     ],
 )
 def test_refusals_name_the_cause(text, region, message):
@@ -482,3 +483,81 @@ def test_numbered_rows_beside_counts_are_no_list_of_patients():
     assert_array_equal(read(text, "A").new, [20, 40, 60, 80])
     unnamed = text.replace("new cases", "value")
     assert_array_equal(read(unnamed, "A", columns={"new": "value"}).new, [20, 40, 60, 80])
+
+
+def patients(header, *columns):
+    onsets = [f"2020-03-0{day}" for day in (1, 2, 2, 3, 3, 3, 4, 5)]
+    rows = zip(onsets, *columns, strict=True)
+    return "\n".join([f"onset,{header}", *(",".join(map(str, row)) for row in rows)])
+
+
+AGES = [34, 71, 8, 34, 55, 62, 19, 80]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        patients("age,sex,ward", AGES, "MFFMFMMF", "31223131"),
+        patients("name,Weight (kg)", "ABCDEFGH", [70, 82, 25, 64, 90, 77, 58, 61]),
+        patients("age,hospitalised,died", AGES, "01001101", "01000001"),
+        patients("age,outcome,room", AGES, ["died", "recovered"] * 4, "31223131"),
+    ],
+)
+def test_a_list_of_patients_is_refused_without_row_numbers(text):
+    with pytest.raises(ek.DataError, match="personal details, so each row seems to be one patient"):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("name", "options"),
+    [("cases", {}), ("count", {}), ("measles", {}), ("ward", {"columns": {"new": "ward"}})],
+)
+def test_counts_by_exact_age_are_no_list_of_patients(name, options):
+    cases = read(patients(f"age,{name}", AGES, "11211131"), cumulative=False, **options)
+    assert_array_equal(cases.new, [1, 3, 3, 3, 1])
+
+
+def test_a_full_table_by_age_may_count_a_ward():
+    rows = [f"2020-03-0{day},{age},{day}" for day in (1, 2, 3) for age in ("0-59", "60+")]
+    assert_array_equal(read("\n".join(["date,age,ward", *rows]), cumulative=False).new, [2, 4, 6])
+
+
+SPILT = " / 2020-03-01,800, / 2020-03-02,950, / 2020-03-03,1,234 / 2020-03-04,1,500"
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("date,cases,notes" + SPILT, 4),
+        ("date,new," + SPILT, 4),
+        ("date,total,deaths" + SPILT, 4),
+        ("date,new,notes / 2020-03-02,1,234, / 2020-03-01,950,holiday", 2),
+        ("date,total,deaths,notes / 2020-03-01,950,4, / 2020-03-02,1,234,5", 3),
+    ],
+)
+def test_thousands_that_spill_into_an_empty_column_are_refused(text, line):
+    with pytest.raises(ek.DataError, match=f"1,234 on line {line} .* split by its comma"):
+        read(text)
+
+
+def test_both_remedies_for_a_spill_work():
+    text = "date,total,deaths" + SPILT
+    quoted = text.replace("1,234", '"1,234"').replace("1,500", "1500")
+    assert_array_equal(read(quoted).total, [800, 950, 1234, 1500])
+    assert_array_equal(read(text, columns={"total": "total"}).total, [800, 950, 1, 1])
+
+
+@pytest.mark.parametrize(
+    ("text", "flagged"),
+    [
+        ("date,new,tests" + SPILT, True),
+        ("date,new,notes / 2020-03-03,1,234 / 2020-03-04,1,500", True),
+        ("date,new,tests / 2020-03-02,3, / 2020-03-03,1,234 / 2020-03-04,1,500", False),
+        ("date,new,total / 2020-03-03,1,234 / 2020-03-04,1,235", False),
+        ("date;new;notes" + SPILT.replace(",", ";"), False),
+    ],
+)
+def test_what_may_be_two_numbers_is_read_as_two(text, flagged):
+    cases = read(text)
+    assert cases.new.iloc[-1] == 1
+    assert ("Check: 1,234 on line" in notes(cases)) == flagged

@@ -1,12 +1,14 @@
 """Refusing a table that could be read, but would be read wrongly."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
 from epikit.errors import DataError
 from epikit.reading import counts, names, numbers
-from epikit.reading.layout import Layout, each
-from epikit.reading.wording import some
+from epikit.reading.layout import Chosen, Layout, each
+from epikit.reading.wording import CHECK, some
 
 
 def check_rows(layout: Layout, notes: list[str]) -> None:
@@ -26,7 +28,7 @@ def check_rows(layout: Layout, notes: list[str]) -> None:
         text = layout.when[row]
         if any(map(names.is_sum, grid.cells[row])):
             continue
-        inside = layout.rows[0] < row < layout.rows[-1]
+        inside = len(layout.rows) and layout.rows[0] < row < layout.rows[-1]
         if text[:1].isdigit() or (inside and (not text or any(map(str.isdigit, text)))):
             raise DataError(
                 f"Cannot read the date {text!r} on {grid.where(row)}. Write it like the others, "
@@ -37,6 +39,45 @@ def check_rows(layout: Layout, notes: list[str]) -> None:
             f"Left out {len(strays)} row(s) with counts but no date, such as a sum; "
             f"the first is {grid.where(strays[0])}."
         )
+
+
+def check_spill(layout: Layout, rows: np.ndarray, chosen: Chosen, notes: list[str]) -> None:
+    """An unquoted 1,234 makes no row too long if the last column is otherwise empty."""
+    grid = layout.grid
+    if grid.delimiter != "," or layout.across or layout.indicator:
+        return
+    suspect = each(str.isdecimal, grid.cells[rows, -1])
+    if not suspect.any():
+        return
+    last = grid.header[-1]
+    not_for_numbers = names.says(rf"{names.REMARK}|^column \d+$", last)
+    for role, name in layout.roles.items():
+        if name == last:
+            continue
+        column = layout.series[name][0]
+        cells, following = grid.cells[rows, column], grid.cells[rows, column + 1]
+        pairs = zip(cells[suspect], following[suspect], strict=True)
+        if not all(re.fullmatch(r"[1-9]\d{0,2},\d{3}", ",".join(pair)) for pair in pairs):
+            continue
+        first = suspect.argmax()
+        doubt = (
+            f"{cells[first]},{following[first]} on {grid.where(rows[first])} looks like one "
+            f"number, split by its comma between {name!r} and {grid.header[column + 1]!r}. "
+            "If it is, remove the commas from such numbers or put quotation marks round them."
+        )
+        collapses = _collapses(cells, suspect)
+        if collapses and (not_for_numbers or role.startswith("total")) and role not in chosen:
+            raise DataError(f"{doubt} If not, give columns={{{role!r}: {name!r}}}.")
+        if collapses or not_for_numbers:
+            notes.append(f"{CHECK}{doubt} It was read as two.")
+
+
+def _collapses(cells: np.ndarray, suspect: np.ndarray) -> bool:
+    """Whether counts in suspect rows are tiny beside those in the sound rows next to them."""
+    counts = pd.Series(pd.to_numeric(cells, errors="coerce"))
+    sound = counts.mask(suspect)
+    beside = sound.shift(1).fillna(sound.shift(-1))[suspect].dropna()
+    return beside.sum() > 30 * counts[beside.index].sum()  # 30 is about midway to 1,000 times
 
 
 def check_roles(layout: Layout) -> None:
@@ -54,23 +95,43 @@ def check_roles(layout: Layout) -> None:
 
 
 def check_not_patients(layout: Layout) -> None:
-    """Refuse a list of patients: numbered rows, dates that repeat, and no column of counts."""
-    rows = layout.rows
-    if layout.across or len(rows) < 6:
+    """Refuse a list with a row for each patient, which has no column of counts."""
+    if layout.across or len(layout.rows) < 6:
         return
+    if sign := _numbered_rows(layout) or _personal_details(layout):
+        raise DataError(
+            f"{sign}, so each row seems to be one patient. Make a table of the number of patients "
+            "on each date, and read that. If a column does hold counts, name it with "
+            "columns={'cases': ...}."
+        )
 
+
+def _numbered_rows(layout: Layout) -> str | None:
     def numbers_the_rows(name: str) -> bool:
         cells = layout.grid.cells[:, layout.series[name][0]]
-        return all(cells[row] == str(n) for n, row in enumerate(rows, 1))
+        return all(cells[row] == str(n) for n, row in enumerate(layout.rows, 1))
 
     numbering = list(filter(numbers_the_rows, layout.series))
     counted = any(names.measure(name) for name in layout.series if name not in numbering)
-    if numbering and not counted and len(set(layout.when[rows])) < len(rows):
-        raise DataError(
-            f"{numbering[0]!r} only numbers the rows of {layout.grid.name}, so each row seems to "
-            "be one patient. Make a table of the number of patients on each date, and read that. "
-            "If a column does hold counts, name it with columns={'cases': ...}."
-        )
+    if numbering and not counted and len(set(layout.when[layout.rows])) < len(layout.rows):
+        return f"{numbering[0]!r} only numbers the rows of {layout.grid.name}"
+    return None
+
+
+def _personal_details(layout: Layout) -> str | None:
+    """Ages or names, beside "counts" that are a ward number or a 0 or 1 for being in hospital."""
+    grid, rows = layout.grid, layout.rows
+    used = [grid.header[layout.series[name][0]] for name in layout.roles.values()]
+    details = [n for n in used if names.says(names.ABOUT_A_PATIENT, n) and not names.measure(n)]
+    flags = [name for role, name in layout.roles.items() if role in ("hospitalised", "icu")]
+    if flags and not layout.roles.keys() & {"total", "new", "cases", "active"}:
+        details += flags if all(set(layout.column(n)[rows]) <= {"0", "1", ""} for n in used) else []
+    for label in layout.labels if details else []:
+        # A table of counts by age has a row for most ages on most dates.
+        full_table = len(set(layout.column(label)[rows])) * len(set(layout.when[rows]))
+        if names.says(names.PERSON, label) and len(rows) < full_table / 2:
+            return f"{label!r} and {details[0]!r} in {grid.name} look like personal details"
+    return None
 
 
 def check_total(name: str, values: pd.Series, measure: str) -> None:

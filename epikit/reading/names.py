@@ -31,6 +31,11 @@ PLACES = [  # from the widest to the narrowest
 CODE = r"code|codi[gc]|\bcod|\biso|id$|fips|abbr|sigla"
 AGE = r"\bage|edad|idade|alter|\beta\b|etari|leeftijd"
 GROUP = rf"{AGE}|sex|gender|geschlecht|gr(ou|u)p"
+PERSON = rf"{AGE}|^(patient |first |last |sur)?name$|initials|^(nombre|nome?|naam|patient)$"
+ABOUT_A_PATIENT = (
+    r"^(ward|room|bed|floor|household|zip|post ?code|postal|weight|height|bmi|temp|temperature"
+    r"|sala|cama|peso|chambre|poids|zimmer|gewicht|reparto|kamer)\b"
+)
 REMARK = r"\bnot[ae]|comment|remark|source|fuente|fonte|quelle|status|version|updat|\burl|bemerk"
 ALL = (
     r"(grand |sub ?)?(tota+l\w*|sum|summe|suma|soma|somme|all|both|overall|(ins)?gesamt|alle"

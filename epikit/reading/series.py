@@ -35,6 +35,7 @@ def read(layout: Layout, options: Options, notes: list[str]) -> dict[counts.Key,
     checks.check_roles(layout)
     checks.check_rows(layout, notes)
     rows = regions.rows_of(layout, options.region, notes)
+    checks.check_spill(layout, rows, options.columns, notes)
     used = [f"date from {layout.date_name!r}"] if layout.date_name else ["dates from the header"]
     used += [f"{role} from {name!r}" for role, name in layout.roles.items()]
     notes += [f"In {layout.grid.name}: {', '.join(used)}.", *layout.doubts]
