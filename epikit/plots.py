@@ -52,7 +52,7 @@ def figure(
     for n, heading in enumerate(panels):
         ax = whole.add_subplot(down, across, n + 1)
         axes.append(dress(ax, "", "" if n % across else ylabel, xlabel, log))
-        ax.set_title(literal(heading), fontsize=11)
+        ax.set_title(literal(heading), fontsize=11, y=1)
     return axes
 
 
@@ -60,7 +60,8 @@ def dress(
     ax: Axes, title: str, ylabel: str = "people", xlabel: str | None = None, log: bool = False
 ) -> Axes:
     """Give existing axes the course's look."""
-    ax.set_title(literal(title), loc="left", fontsize=12, fontweight="bold", wrap=True)
+    # Given no y, matplotlib measures every tick again each time it places a title.
+    ax.set_title(literal(title), loc="left", y=1, fontsize=12, fontweight="bold", wrap=True)
     ax.set_ylabel(literal(ylabel), fontsize=11)
     ax.set_xlabel(literal(xlabel or ""), fontsize=11)
     ax.set_prop_cycle(color=OTHERS)
@@ -109,9 +110,14 @@ def _draw(ax: Axes, table: pd.DataFrame | pd.Series, style: dict[str, Any]) -> l
         own: dict[str, Any] = {"label": literal(name), "color": COLOURS.get(str(name))}
         drawn += ax.plot(table.index.to_numpy(), column.to_numpy(), **(own | style))
     _time_axis(ax, table.index)
-    if len(ax.get_legend_handles_labels()[0]) > 1:
-        ax.legend(frameon=False)
+    labelled = any(not str(line.get_label()).startswith("_") for line in drawn)
+    if labelled and len(ax.get_legend_handles_labels()[0]) > 1:
+        _legend(ax)
     return drawn
+
+
+def _legend(ax: Axes) -> None:
+    ax.legend(frameon=False).set_in_layout(False)  # it lies inside the axes, and is slow to place
 
 
 def _time_axis(ax: Axes, index: pd.Index) -> None:
@@ -179,7 +185,7 @@ def plot_fit(
             title or f"{type(fit.model).__name__}: counts and fitted curve", ylabel, log=log
         )
     elif title:
-        ax.set_title(literal(title), fontsize=11)
+        ax.set_title(literal(title), fontsize=11, y=1)
     drawn = lines(ax, curves.loc[:end, columns])
     if curves.index[-1] > end:
         ax.axvspan(end, curves.index[-1], color="0.95", zorder=0)
@@ -195,7 +201,7 @@ def plot_fit(
             low, high = curves[f"{name}_low"], curves[f"{name}_high"]
             label = f"95% interval ({interval})" if name == columns[0] else "_"
             ax.fill_between(curves.index, low, high, color=line.get_color(), alpha=0.2, label=label)
-    ax.legend(frameon=False)
+    _legend(ax)
     _keep_counts_in_view(ax, counts)
     return ax
 

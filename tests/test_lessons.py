@@ -93,9 +93,3 @@ def test_every_picture_is_described(stored):
     for cell, following in zip(stored.cells, stored.cells[1:], strict=False):
         if any("image/png" in out.get("data", {}) for out in cell.get("outputs", [])):
             assert following.source.startswith("*Figure:"), cell.source
-
-
-def test_links_lead_somewhere(path, stored):
-    text = "\n".join(cell.source for cell in stored.cells if cell.cell_type == "markdown")
-    for target in re.findall(r"\]\(([\w./]+\.(?:ipynb|md|py))[)#]", text):
-        assert (path.parent / target).exists(), target

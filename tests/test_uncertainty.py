@@ -10,6 +10,7 @@ import pytest
 from scipy import optimize, stats
 
 import epikit as ek
+from epikit.fitting.noise import Noise
 
 RICHARDS = ek.Richards(K=50_000, a=0.5, r=0.12, tp=35)
 MODELS = [
@@ -172,6 +173,24 @@ def test_a_profile_that_reaches_a_bound_says_so(negbin):
     assert (row["high"], row["note"]) == (bound, "open above, to its bound")
 
 
+def test_a_profile_in_fewer_steps_lies_on_the_same_curve(negbin):
+    fine, coarse = negbin.profile("K", steps=30), negbin.profile("K", steps=3)
+    assert len(coarse) < len(fine) / 3
+    between = np.interp(coarse.index, fine.index, fine["deviance"])
+    assert list(coarse["deviance"]) == pytest.approx(between, abs=0.01)
+
+
+@pytest.mark.parametrize("k", [0.05, 3, 400])
+def test_the_dispersion_is_the_one_that_scipy_finds_likeliest(k):
+    means = np.geomspace(5, 5000, 80)
+    counts = np.random.default_rng(1).negative_binomial(k, k / (k + means)).astype(float)
+    best = optimize.minimize_scalar(
+        lambda x: -stats.nbinom.logpmf(counts, np.exp(x), 1 / (1 + means / np.exp(x))).sum()
+    )
+    assert Noise().suited_to(counts, means).k == pytest.approx(np.exp(best.x), rel=1e-5)
+    assert Noise().suited_to(means.round(), means).k == 1e7
+
+
 def test_the_profile_curve_crosses_the_cutoff_at_the_intervals_ends(negbin):
     curve, ends = negbin.profile("K"), negbin.intervals(method="profile").loc["K", ["low", "high"]]
     assert np.interp(ends, curve.index, curve["deviance"]) == pytest.approx(
@@ -238,6 +257,17 @@ def test_count_bands_come_from_the_count_distribution(negbin, method):
     assert curve["total"].between(curve["total_low"], curve["total_high"]).all()
 
 
+@pytest.mark.parametrize("since", [-5, 60, 70, 80])
+def test_a_prediction_from_a_later_day_is_the_end_of_the_whole_one(negbin, since):
+    whole, part = negbin.predict(84, "observation"), negbin.predict(84, "observation", since=since)
+    assert part["new"].equals(whole["new"].loc[since:])
+    rises = [
+        table.loc[84, ["total_low", "total_high"]] - negbin.cases["total"].iloc[-1]
+        for table in (whole, part)
+    ]
+    assert list(rises[1]) == pytest.approx(list(rises[0]), rel=0.03)
+
+
 def test_weekly_counts_give_a_weeks_noise_to_the_coming_week():
     weekly = outbreak(ek.Logistic(K=1e6, r=0.02, tp=250), 497)[["total"]].iloc[6::7]
     fit = ek.fit(ek.Logistic, weekly, noise="negbin")
@@ -276,6 +306,8 @@ def test_compare_puts_the_true_model_first(negbin):
         (lambda f: f.intervals(method="bootstrap", runs=20), "at least runs=39"),
         (lambda f: f.bootstrap(seed=-1), "seed must"),
         (lambda f: f.profile(["K", "r"]), "one quantity"),
+        (lambda f: f.profile("K", steps=0), "steps must"),
+        (lambda f: f.predict(80, since=90), "start on day 90"),
         (lambda f: f.predict(interval="curve", method="profile"), "fit.intervals"),
         (lambda f: ek.fit(ek.Richards, f.cases, fixed={"a": 1}).intervals(of="a"), "is fixed"),
     ],

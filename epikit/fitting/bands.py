@@ -17,7 +17,7 @@ _DRAWS = 4000
 
 
 class Bands:
-    """The bands of a fit at the times `t`."""
+    """The bands of a fit at the times `t`, which are a day apart."""
 
     def __init__(
         self, fit: "Fit", t: Array, level: float, method: str, seed: int, runs: int
@@ -76,8 +76,10 @@ class Bands:
             total = column_of(fit.cases, name)[known][-1]
         ends[:, self.t == day] = total
         if (ahead := self.t > day).any():
-            rises = self._drawn(self._means(name, np.append(day, self.t[ahead])), series)
-            ends[:, ahead] = total + bootstrap.middle(rises.cumsum(axis=1), self.level)
+            each_day = np.arange(self.t[-1], day, -1)[::-1]  # `t` may leave out the first few
+            rises = self._drawn(self._means(name, np.append(day, each_day)), series)
+            sums = rises.cumsum(axis=1)[:, -ahead.sum() :]
+            ends[:, ahead] = total + bootstrap.middle(sums, self.level)
         return ends
 
     def _means(self, name: str, rises_between: Array | None = None) -> Array:

@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import minimize_scalar
-from scipy.special import betaln, gammaln, xlog1py, xlogy
+from scipy.optimize import brentq
+from scipy.special import betaln, digamma, gammaln, xlog1py, xlogy
 
 from epikit.models.base import Array
 
@@ -61,10 +61,17 @@ class Noise:
 
     def suited_to(self, counts: Array, means: Array) -> "Noise":
         """The negative binomial whose k makes these counts likeliest."""
-        best = minimize_scalar(
-            lambda log_k: -Noise("negbin", math.exp(log_k)).log_likelihood(counts, means),
-            bounds=(math.log(1e-3), math.log(1e7)),
-            method="bounded",
-            options={"xatol": 1e-7},
-        )
-        return Noise("negbin", math.exp(best.x))
+        y, m = counts, np.maximum(means, _LEAST_MEAN)
+
+        def slope(log_k: float) -> float:
+            """That of the log-likelihood in k, times k so that it flattens less."""
+            k = math.exp(log_k)
+            terms = digamma(y + k) - digamma(k) - np.log1p(m / k) + (m - y) / (m + k)
+            return k * float(terms.sum())
+
+        least, most = math.log(1e-3), math.log(1e7)
+        if not slope(most) < 0:  # no more scatter than Poisson's
+            return Noise("negbin", 1e7)
+        if not slope(least) > 0:
+            return Noise("negbin", 1e-3)
+        return Noise("negbin", math.exp(brentq(slope, least, most, xtol=1e-7)))

@@ -5,6 +5,7 @@ The interval holds every value at which the refit is not clearly worse than the 
 
 import math
 from dataclasses import dataclass
+from numbers import Integral
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -120,7 +121,8 @@ class Profile:
         held = {name: float(np.clip(self.from_u(u), *self.bounds))}
         rest = {other: bounds for other, bounds in whole.bounds.items() if other != name}
         search = Search(whole.model_class, whole.target, {**whole.fixed, **held}, rest, noise)
-        return start | search.descend(search.point(start)).values | held
+        # Only the error is wanted here, and it settles long before the parameters' last digits.
+        return start | search.descend(search.point(start), tolerance=1e-8).values | held
 
     def _pulled(self, u: float, start: Values, noise: Noise) -> Values:
         """Anything else is pulled towards `u` by one more residual.
@@ -166,8 +168,10 @@ def greatest_deviance(fit: "Fit", level: float) -> float:
     return counts * math.log1p(square / counts) if fit.noise == "negbin" else square
 
 
-def curve(fit: "Fit", wanted: dict[str, Quantity], level: float) -> pd.DataFrame:
-    """The points of a walk in small steps, to draw."""
+def curve(fit: "Fit", wanted: dict[str, Quantity], level: float, steps: int) -> pd.DataFrame:
+    """The points of a walk in about so many steps each way, to draw."""
+    if not isinstance(steps, Integral) or not 1 <= steps <= 50:
+        raise DataError(f"steps must be a whole number from 1 to 50, not {steps!r}.")
     cutoff = math.sqrt(greatest_deviance(fit, level))
     (name, quantity), *others = wanted.items()
     if others:
@@ -176,9 +180,10 @@ def curve(fit: "Fit", wanted: dict[str, Quantity], level: float) -> pd.DataFrame
         raise DataError(f"The best fit has no {name}, so there is nothing to profile.")
     profile = Profile(fit, quantity)
     for side in (-1, +1):
-        profile.end(side, cutoff, pace=cutoff / 15)
-    rows = {one.value: {"deviance": one.deviance, **one.values} for one in profile.points}
-    return pd.DataFrame(rows).T.sort_index().rename_axis("value")
+        profile.end(side, cutoff, pace=cutoff / steps)
+    points = sorted({one.value: one for one in profile.points}.items())
+    rows = [{"deviance": one.deviance, **one.values} for _, one in points]
+    return pd.DataFrame(rows, pd.Index([value for value, _ in points], name="value"), dtype=float)
 
 
 def interval(fit: "Fit", quantity: Quantity, level: float) -> tuple[float, float, str]:

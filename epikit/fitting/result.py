@@ -148,13 +148,14 @@ class Fit:
         table = pd.DataFrame(rows.values(), list(rows), ["estimate", "low", "high", "note"])
         return table if any(table["note"]) else table.drop(columns="note")
 
-    def profile(self, of: Of, level: float = 0.99) -> pd.DataFrame:
+    def profile(self, of: Of, level: float = 0.99, steps: int = 15) -> pd.DataFrame:
         """One quantity's profile out to `level`: by value, the `deviance` and the refit.
 
         The 95% interval is where the deviance stays below 3.84, or more if counts are few.
+        There are about `steps` refits on each side of the best fit.
         """
         with np.errstate(all="ignore"):
-            return profile.curve(self, quantities(self, of), level)
+            return profile.curve(self, quantities(self, of), level, steps)
 
     def bootstrap(self, runs: int = 200, seed: int = 0) -> pd.DataFrame:
         """Fits to outbreaks simulated from this one: parameters, `converged` and `model` by run."""
@@ -170,14 +171,16 @@ class Fit:
         method: str = "wald",
         seed: int = 0,
         runs: int = 200,
+        since: Any = None,
     ) -> pd.DataFrame:
-        """The curves day by day, from day 1 to a date or day number (by default the last row's).
+        """The curves day by day, from day 1 (or `since`) to a date or day number (or the last row).
 
         `interval` adds columns such as `total_low` and `total_high`: "curve" is the confidence
         interval for the curve itself, and "observation" the prediction interval for a new count.
         `method` is "wald" or "bootstrap", whose failed refits are counted in a column `note`.
         """
         first, last = self.clock.times(self.cases.index[[0, -1]])
+        first = first if since is None else max(first, self.clock.time(since))
         last = last if until is None else self.clock.time(until)
         if last < first:
             raise DataError(

@@ -17,7 +17,7 @@ MODELS = (ek.Logistic, ek.Richards, ek.BiswasRoy)
 
 @dataclasses.dataclass(frozen=True)
 class SEIR(ek.Model):
-    """Stands in until the student's passes. Written as a chain, so that it gives little away."""
+    """Stands in until the student's passes."""
 
     beta: float = ek.parameter("contact rate", "per day")
     sigma: float = ek.parameter("rate of turning infectious", "per day")
@@ -25,14 +25,13 @@ class SEIR(ek.Model):
     N: float = ek.parameter("population", "people", typical=(1e3, 1e7), log=True)
     I0: float = ek.parameter("infectious on day 1", "people", typical=(1, 100), log=True)
 
-    def _chain(self, t: float, *stages: float) -> list[float]:
-        paces = self.beta * stages[-1] / self.N, self.sigma, self.gamma
-        leaving = [pace * people for pace, people in zip(paces, stages, strict=True)]
-        return [came - went for came, went in zip([0, *leaving], leaving, strict=False)]
+    def rates(self, t: float, S: float, E: float, I: float) -> tuple[float, float, float]:
+        infections, onsets = self.beta * S * I / self.N, self.sigma * E
+        return -infections, infections - onsets, onsets - self.gamma * I
 
     def solve(self, t: Array) -> Curves:
-        *waiting, last = ek.solve_ode(self._chain, [self.N - self.I0, 0, self.I0], t)
-        return {"active": last, "total": self.N - sum(waiting)}
+        S, E, I = ek.solve_ode(self.rates, [self.N - self.I0, 0, self.I0], t)
+        return {"active": I, "total": self.N - S - E}
 
 
 STAND_IN = SEIR
@@ -213,7 +212,7 @@ def own_model(SEIR_class: Any) -> str:
 
 def _judge_rates(yours: Any, ours: SEIR) -> None:
     state = 0.6 * ours.N, 0.07 * ours.N, 0.11 * ours.N
-    given, right = call(yours.rates, 1.0, *state), ours._chain(1.0, *state)
+    given, right = call(yours.rates, 1.0, *state), ours.rates(1.0, *state)
     if np.shape(given) != (3,):
         raise Wrong("rates must return three slopes: those of S, E and I, in that order.")
     if near(given[0], right[0] * ours.N):

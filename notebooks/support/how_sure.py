@@ -8,14 +8,15 @@ import pandas as pd
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy import stats
+from scipy.interpolate import CubicSpline
 
 import epikit as ek
 from epikit import plots
-from epikit.fitting.bands import Bands
 from epikit.fitting.noise import Noise
 from epikit.fitting.profile import greatest_deviance
 from epikit.fitting.summary import digits
-from epikit.models.base import Array
+from epikit.models.base import Array, Curves
+from epikit.models.richards import richards
 from epikit.widgets import Panel, canvas, slider
 
 HELD, MISSED = plots.OTHERS[0], plots.COLOURS["icu"]
@@ -77,14 +78,11 @@ def settle_the_bet(totals_fit: ek.Fit, later: pd.DataFrame) -> None:
 
 
 def cases_to_come(fit: ek.Fit, days: int) -> tuple[float, float]:
-    """A 95% prediction interval for the sum of the new cases in the `days` after a fit's last.
-
-    `fit.predict` gives the same band, but spends most of its time on the days already past.
-    """
-    t = fit.clock.times(fit.cases.index)[-1] + np.arange(days + 1.0)
-    band = Bands(fit, t, level=0.95, method="wald", seed=0, runs=0).columns("observation")
-    low, high = band["total_low"], band["total_high"]
-    return low[-1] - low[0], high[-1] - high[0]
+    """A 95% prediction interval for the sum of the new cases in the `days` after a fit's last."""
+    today = fit.cases.index[-1]
+    band = fit.predict(today + pd.Timedelta(days=days), "observation", since=today)
+    low, high = band[["total_low", "total_high"]].iloc[-1] - fit.cases.total.iloc[-1]
+    return low, high
 
 
 def plot_record(record: pd.DataFrame, title: str) -> None:
@@ -124,6 +122,17 @@ def noise_slider(counts: pd.Series, means: pd.Series) -> Panel:
     return Panel(ax.figure, {"k": slider("k: dispersion", 1, 10_000, 10_000, log=True)}, update)
 
 
+def smooth_profile(fit: ek.Fit) -> Curves:
+    """A logistic fit's profile of K, by a few refits and a smooth line through them."""
+    coarse = fit.profile("K", level=0.997, steps=4)
+    log_K, deviance, r, tp = np.log(coarse.index), *coarse[["deviance", "r", "tp"]].to_numpy().T
+    # With a sign, the root of the deviance is nearly straight, so a few points fix it well.
+    root = np.sign(coarse.index - fit.model.K) * np.sqrt(np.maximum(deviance, 0))
+    fine = np.linspace(log_K[0], log_K[-1], 5000)
+    root, r, tp = CubicSpline(log_K, [root, r, tp], axis=1)(fine)
+    return {"K": np.exp(fine), "deviance": root**2, "r": r, "tp": tp}
+
+
 def last_day_slider(cases: pd.DataFrame, truth: ek.Logistic, population: float) -> Panel:
     """The logistic curves that the counts so far allow, beside the profile of their final size."""
     left, right = _two_axes(
@@ -132,6 +141,7 @@ def last_day_slider(cases: pd.DataFrame, truth: ek.Logistic, population: float) 
         "deviance: the profile of K",
     )
     t, shown = np.arange(1.0, 81), cases.new.loc[:80]
+    counts = shown.to_numpy()
     plots.points(left, shown, mfc="white", label="_")
     (seen,) = plots.points(left, shown, animated=True, zorder=3, label="_")
     fan = LineCollection([], color=HELD, lw=1, alpha=0.45, animated=True)
@@ -147,14 +157,17 @@ def last_day_slider(cases: pd.DataFrame, truth: ek.Logistic, population: float) 
     def update(last_day: int) -> str:
         known = cases.loc[:last_day]
         fit = ek.fit(ek.Logistic, known, noise="negbin", bounds={"K": (1, population)})
-        profile, cutoff = fit.profile("K", level=0.997), greatest_deviance(fit, 0.95)
+        profile, cutoff = smooth_profile(fit), greatest_deviance(fit, 0.95)
         limit.set_ydata([cutoff, cutoff])
-        allowed = profile[profile.deviance < cutoff].drop(columns="deviance").to_numpy()
-        fan.set_segments([np.column_stack([t, ek.Logistic(*row).at(t)["new"]]) for row in allowed])
-        seen.set_data(known.index, known.new)
-        valley.set_data(profile.index, profile.deviance)
-        low, high = fit.intervals(method="profile", of="K").loc["K", ["low", "high"]]
-        top = "the whole city (open above)" if high >= population else digits(high, 3)
+        seen.set_data(t[:last_day], counts[:last_day])
+        valley.set_data(profile["K"], profile["deviance"])
+        (allowed,) = np.nonzero(profile["deviance"] < cutoff)
+        some = allowed[np.linspace(0, len(allowed) - 1, 20).astype(int)]
+        K, r, tp = (profile[name][some, None] for name in ("K", "r", "tp"))
+        daily = np.diff(richards(np.append(0, t), K, 1, r, tp))
+        fan.set_segments([np.column_stack([t, new]) for new in daily])
+        low, high = profile["K"][allowed[[0, -1]]]
+        top = "the whole city (open above)" if np.isclose(high, population) else digits(high, 3)
         return (
             f"{known.total.iloc[-1]:,.0f} cases so far. "
             f"95% profile interval for K: {digits(low, 3)} to {top}."
@@ -206,6 +219,14 @@ def plot_ridge(fit: ek.Fit, measured_mu: float) -> None:
     ax.legend(frameon=False, loc="upper right")
 
 
+def trace_ridge(cases: pd.DataFrame) -> CubicSpline:
+    """The best a, b, log(I0) and log-likelihood as a smooth function of μ, through a few fits."""
+    mus = np.linspace(0.005, 0.2, 5)
+    fits = [ek.fit(ek.BirthDeath, cases, noise="negbin", fixed={"mu": mu}) for mu in mus]
+    rows = [(one.model.a, one.model.b, np.log(one.model.I0), one.log_likelihood) for one in fits]
+    return CubicSpline(mus, rows)
+
+
 def ridge_slider(cases: pd.DataFrame) -> Panel:
     """Hold μ, refit the rest to the new cases, and see what that means for the active cases."""
     axes = _two_axes(
@@ -220,17 +241,18 @@ def ridge_slider(cases: pd.DataFrame) -> Panel:
         (lines[name],) = plots.lines(ax, counts, animated=True, label="_")
         ax.set(ylim=(0, 1.6 * counts.max()), xlabel="day")
     best = ek.fit(ek.BirthDeath, cases, noise="negbin")
-    cutoff = greatest_deviance(best, 0.95)
+    cutoff, ridge = greatest_deviance(best, 0.95), trace_ridge(cases)
 
     def update(mu: float) -> str:
-        fit = ek.fit(ek.BirthDeath, cases, noise="negbin", fixed={"mu": mu})
-        curves = fit.model.at(t)
+        a, b, log_I0, log_likelihood = ridge(mu)
+        model = ek.BirthDeath(a, b, mu, np.exp(log_I0))
+        curves = model.at(t)
         for name, line in lines.items():
             line.set_ydata(curves[name])
-        deviance = max(2 * (best.log_likelihood - fit.log_likelihood), 0)
+        deviance = max(2 * (best.log_likelihood - log_likelihood), 0)
         return (
-            f"a = {fit.model.a:.2f} · b = {fit.model.b:.3f} · active cases peak on day "
-            f"{fit.model.peak_day:.0f} · deviance {deviance:.1f}, "
+            f"a = {a:.2f} · b = {b:.3f} · active cases peak on day {model.peak_day:.0f} · "
+            f"deviance {deviance:.1f}, "
             f"{'inside' if deviance < cutoff else 'outside'} the 95% interval"
         )
 
