@@ -9,13 +9,12 @@ import statistics
 import sys
 import tempfile
 from pathlib import Path
-from typing import Any
 
 import nbformat
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
-from tools.browser import NOTEBOOK, chromium, jupyterlab, run_all
+from tools.browser import NOTEBOOK, chromium, jupyterlab, run_all, run_cell
 
 ROOT = Path(__file__).resolve().parents[1]
 SET_UP = """
@@ -95,19 +94,6 @@ def in_the_kernel() -> None:
                 row += f" | {len(moves):2}, {1000 * middle:4.1f}, {1000 * worst:4.1f} "
                 row += f"({result['peer'] / worst:.1f}x, {name})"
         print(row, flush=True)
-
-
-def run_cell(page: Any, index: int) -> str:
-    printed = page.evaluate(
-        f"""async index => {{
-            const notebook = {NOTEBOOK}.content;
-            notebook.activeCellIndex = index;
-            await jupyterapp.commands.execute('notebook:run-cell');
-            return notebook.widgets[index].model.outputs.toJSON()[0]?.text;
-        }}""",
-        index,
-    )
-    return (printed or "").strip()
 
 
 def in_the_browser() -> None:

@@ -6,7 +6,8 @@ import nbformat
 import pytest
 from playwright.sync_api import expect
 
-from tools.browser import run_all
+import epikit as ek
+from tools.browser import run_all, run_cell
 
 LESSONS = sorted((Path(__file__).parent.parent / "notebooks").glob("*.ipynb"))
 PIXELS = """picture => {
@@ -66,3 +67,32 @@ def test_lesson_shows_pictures_then_runs_with_live_sliders(lab, lesson):
         for panel in panels:
             move_slider(page, panel)
         assert errors(page) == []
+
+
+def test_buttons_put_the_sliders_exactly_where_they_say(lab):
+    """A slider whose range moves must not send back its value rounded to the old steps."""
+    cells = [
+        "import epikit as ek\n"
+        "known = ek.load('covid19', 'Italy').loc[:'2020-04-10']\n"
+        "guess = ek.BirthDeath(a=0.8, b=0.05, mu=0.05, I0=0.2)\n"
+        "panel = ek.explore(guess, known)\n"
+        "panel",
+        "print(*(panel.controls[name].value for name in ['a', 'b', 'mu', 'I0']))",
+    ]
+    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+    nbformat.write(notebook, lab.folder / "buttons.ipynb")
+    best = ek.fit(ek.BirthDeath, ek.load("covid19", "Italy").loc[:"2020-04-10"]).params
+    with lab.open("buttons.ipynb") as page:
+        run_all(page)
+        for button, shown, values in [
+            ("Best fit", "1.098", list(best)),
+            ("Reset", "0.8000", [0.8, 0.05, 0.05, 0.2]),
+        ]:
+            page.get_by_role("button", name=button, exact=True).click()
+            expect(page.locator(".widget-readout").first).to_have_text(shown)
+            run_cell(page, 1)  # a round trip, in which any echo reaches the kernel
+            assert list(map(float, run_cell(page, 1).split())) == pytest.approx(values, rel=1e-5)
+        page.get_by_role("slider").first.press("ArrowRight")
+        expect(page.locator(".widget-readout").first).not_to_have_text("0.8000")
+        assert float(run_cell(page, 1).split()[0]) > 0.8

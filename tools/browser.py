@@ -146,3 +146,17 @@ def run_all(page: Page) -> None:
     page.wait_for_function(
         "[...document.querySelectorAll('.jp-OutputArea img')].every(picture => picture.complete)"
     )
+
+
+def run_cell(page: Page, index: int) -> str:
+    """Run one cell, and give what it prints."""
+    printed = page.evaluate(
+        f"""async index => {{
+            const notebook = {NOTEBOOK}.content;
+            notebook.activeCellIndex = index;
+            await jupyterapp.commands.execute('notebook:run-cell');
+            return notebook.widgets[index].model.outputs.toJSON()[0]?.text;
+        }}""",
+        index,
+    )
+    return (printed or "").strip()

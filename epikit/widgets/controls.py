@@ -81,9 +81,12 @@ def move(control: Any, value: float, ends: tuple[float, float]) -> None:
         whole = isinstance(control, widgets.IntSlider)
         track = _track(*ends, value, 1 if whole else _round_step(*ends))
     with control.hold_sync():
+        # Or the browser would round the value to the old steps, and send that back.
+        control.continuous_update = False
         control.max = max(control.max, track["max"])  # in this order, min never passes max
         control.min, control.max, control.step = track["min"], track["max"], track["step"]
         control.value = value
+    control.continuous_update = True
 
 
 def _track(low: float, high: float, value: float, step: float) -> dict[str, float]:
