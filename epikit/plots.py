@@ -199,7 +199,8 @@ def plot_fit(
         lines(ax, curves.loc[end:, name], ls="--", **unlabelled)
         if f"{name}_low" in curves:
             low, high = curves[f"{name}_low"], curves[f"{name}_high"]
-            label = f"95% interval ({interval})" if name == columns[0] else "_"
+            kind = "confidence" if interval == "curve" else "prediction"
+            label = f"95% {kind} interval" if name == columns[0] else "_"
             ax.fill_between(curves.index, low, high, color=line.get_color(), alpha=0.2, label=label)
     _legend(ax)
     _keep_counts_in_view(ax, counts)

@@ -57,7 +57,16 @@ def beside(digits: int = 4, **tables: pd.DataFrame | pd.Series) -> pd.DataFrame:
         exact = (n for n in range(1, digits) if float(f"{value:.{n}g}") == value)
         return "" if pd.isna(value) else summary.digits(value, next(exact, digits))
 
-    return together.map(text)
+    return _Grouped(together.map(text))
+
+
+class _Grouped(pd.DataFrame):
+    """Centres and underlines each heading that spans columns, which Jupyter would set right."""
+
+    def _repr_html_(self) -> str | None:
+        html = super()._repr_html_()
+        look = 'style="text-align: center; border-bottom: 1px solid; border-left: 1px solid"'
+        return html and html.replace('halign="left"', look)
 
 
 def _find(kind: str, name: str, folder: Path) -> Path:

@@ -87,12 +87,12 @@ def test_buttons_put_the_sliders_exactly_where_they_say(lab):
         run_all(page)
         for button, shown, values in [
             ("Best fit", "1.098", list(best)),
-            ("Reset", "0.8000", [0.8, 0.05, 0.05, 0.2]),
+            ("Reset", "0.8", [0.8, 0.05, 0.05, 0.2]),
         ]:
             page.get_by_role("button", name=button, exact=True).click()
             expect(page.locator(".widget-readout").first).to_have_text(shown)
             run_cell(page, 1)  # a round trip, in which any echo reaches the kernel
             assert list(map(float, run_cell(page, 1).split())) == pytest.approx(values, rel=1e-5)
         page.get_by_role("slider").first.press("ArrowRight")
-        expect(page.locator(".widget-readout").first).not_to_have_text("0.8000")
+        expect(page.locator(".widget-readout").first).not_to_have_text("0.8")
         assert float(run_cell(page, 1).split()[0]) > 0.8

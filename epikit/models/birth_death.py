@@ -30,7 +30,9 @@ class BirthDeath(Model):
     """The mean of Kendall's birth-and-death process. `I0` belongs to t = 0, the eve of day 1."""
 
     a: float = parameter("infection rate at the start", "per day", typical=(0.05, 1.5))
-    b: float = parameter("fading of that rate", "per day", low=-math.inf, typical=(-0.005, 0.1))
+    b: float = parameter(
+        "fading of the infection rate", "per day", low=-math.inf, typical=(-0.005, 0.1)
+    )
     mu: float = parameter(
         "rate of recovery or death", "per day", typical=(0.01, 0.2), liftable=True
     )

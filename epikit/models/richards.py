@@ -94,7 +94,7 @@ class Richards(_Levelling):
     """Equation 4. The smaller `a` is, the longer the tail after the turning point."""
 
     K: float = _final_size()
-    a: float = parameter("shape: 1 is logistic, 0 Gompertz", low=-1, high=1000, typical=(-0.5, 2))
+    a: float = parameter("shape (1 logistic, 0 Gompertz)", low=-1, high=1000, typical=(-0.5, 2))
     r: float = _rate()
     tp: float = _turning_point()
 

@@ -25,11 +25,12 @@ def slider(
     """A slider whose `label` gives its meaning and unit. `step=1` makes it whole numbers."""
     if step == 1 and not log:
         return widgets.IntSlider(int(value), int(low), int(high), **_look(label))
+    figures = ".4r" if 1e4 <= high < 1e12 else ".4"  # 25000, not 2.5e+4; and 0.6, not 0.6000
     if log:
         ends = _track(math.log10(low), math.log10(high), math.log10(value), 0.01)
-        return widgets.FloatLogSlider(value, **ends, readout_format=".4g", **_look(label))
+        return widgets.FloatLogSlider(value, **ends, readout_format=figures, **_look(label))
     ends = _track(low, high, value, step or _round_step(low, high))
-    return widgets.FloatSlider(value, **ends, readout_format=".4g", **_look(label))
+    return widgets.FloatSlider(value, **ends, readout_format=figures, **_look(label))
 
 
 def date_slider(label: str, dates: Iterable[Any], value: Any = None) -> Any:

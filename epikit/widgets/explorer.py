@@ -16,7 +16,7 @@ from epikit.fitting.fitter import fit
 from epikit.fitting.request import model_class_of
 from epikit.fitting.result import Fit
 from epikit.fitting.summary import digits
-from epikit.models.base import Model
+from epikit.models.base import Curves, Model
 from epikit.widgets.controls import date_slider, move, parameter_slider, stretch
 from epikit.widgets.panel import Panel, canvas, rescale
 
@@ -236,9 +236,9 @@ class _Explorer:
             for dots, column in zip(self.seen, counts.T, strict=True):
                 dots.set_data(dates[:fitted], column[:fitted])
             self.edge.set_xdata([dates[fitted - 1]] * 2)
-        return "\n".join(self._report(model))
+        return "\n".join(self._report(model, curves))
 
-    def _report(self, model: Model) -> list[str]:
+    def _report(self, model: Model, curves: Curves) -> list[str]:
         lines = []
         if self.best:
             search = self.best.search
@@ -257,6 +257,10 @@ class _Explorer:
             dated = name.endswith("_day") and self.clock.day_1 and abs(value) < 50_000
             date = f" ({self.clock.label(value)})" if dated else ""
             facts.append(f"{name} {'none' if math.isnan(value) else digits(value, 3)}{date}")
+        if unseen and "total" in self.lines:  # which an early fit may carry out of the picture
+            facts.append(
+                f"total on {self.clock.label(self.t[-1])}: {digits(curves['total'][-1], 3)}"
+            )
         lines += [" · ".join(facts)] if facts else []
         problems = self.best.problems if self.best else []
         return lines + [f"Problem with the best fit: {problem}" for problem in problems]

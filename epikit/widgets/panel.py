@@ -19,6 +19,10 @@ from epikit.widgets.png import to_png
 
 # By cell: the run of it that made these panels. Widgets live until closed, even when unseen.
 _BY_CELL: dict[str, tuple[str, list["Panel"]]] = {}
+# In the dark theme, the chosen one of a row of buttons is otherwise barely lighter than the rest.
+_STYLE = """<style>.epikit-panel .widget-toggle-button.mod-active {
+    background: var(--jp-brand-color1); color: var(--jp-ui-inverse-font-color0);
+}</style>"""
 
 
 def canvas(title: str, ylabel: str = "people", xlabel: str | None = None) -> Axes:
@@ -51,7 +55,8 @@ class Panel(widgets.VBox):
         self._background: Any = None
         self._axes_drawn: list[Any] = []
         self._paused = False
-        row = widgets.HBox(self.buttons, layout={"flex_flow": "row wrap"})
+        style = widgets.HTML(_STYLE, layout={"display": "none"})
+        row = widgets.HBox([*self.buttons, style], layout={"flex_flow": "row wrap"})
         rows = [c for c in self.controls.values() if c not in self.buttons]
         # The text comes last: its height varies, and must not move a slider under the hand.
         children = [self.picture, *rows, row, self.status, self.error]
