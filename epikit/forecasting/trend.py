@@ -42,18 +42,21 @@ def forecast(cases: pd.DataFrame, weeks: int = 2) -> pd.DataFrame:
 
 def _growth(total: pd.Series, level: pd.Series) -> tuple[pd.Series, pd.Series]:
     """The growth to expect next week, and how far three readings of it disagree."""
-    whole_week = level.diff(7)
+    weekly_growth = level.diff(7)
     last_two_days = _log(total.diff(2)).diff(7)
     # Each day against the same weekday a week before. The median ignores a holiday or a backlog.
     new = total.diff()
     each_day = _log(new.where(new > 0)).diff(7)
-    typical_day = each_day.rolling(7, min_periods=1).median().fillna(0).where(whole_week.notna())
+    typical_growth = (
+        each_day.rolling(7, min_periods=1).median().fillna(0).where(weekly_growth.notna())
+    )
 
-    news = (last_two_days - typical_day).clip(-0.15, 0.15)
+    latest_change = (last_two_days - typical_growth).clip(-0.15, 0.15)
     above_usual = (level - level.rolling(7 * MEMORY, min_periods=1).mean()).clip(-2, 2)
-    growth = 0.75 * typical_day.clip(-1, 1) + 0.5 * news - 0.05 * above_usual  # waves end
+    # The last term is there because waves end.
+    growth = 0.75 * typical_growth.clip(-1, 1) + 0.5 * latest_change - 0.05 * above_usual
 
-    readings = np.ptp([whole_week, last_two_days, typical_day], axis=0)
+    readings = np.ptp([weekly_growth, last_two_days, typical_growth], axis=0)
     return growth, pd.Series(readings, total.index).clip(upper=1)
 
 

@@ -53,8 +53,8 @@ def new_cases_turn_first(new_cases_peak: Any) -> str:
                 f"you give {answer:.1f}. Set the slope of log(λ·I) to zero."
             )
     return (
-        "New cases always peak before active cases do. That is why Italy's wards kept filling "
-        "while the daily news improved."
+        "New cases always peak before active cases do. This day is lesson 2's turning point, and "
+        "Italy's active cases went on rising for a month after it."
     )
 
 

@@ -17,8 +17,8 @@ check = Checks()
 
 
 @check.exercise("7.1")
-def another_date(model_error: Any, rule_error: Any) -> str:
-    model, rule = number(model_error, "model_error"), number(rule_error, "rule_error")
+def another_date(model_error: Any, baseline_error: Any) -> str:
+    model, rule = number(model_error, "model_error"), number(baseline_error, "baseline_error")
     usa = ek.load("covid19", "USA")
     last, *happened = weekly(usa.loc[:"2020-07-03"]).iloc[-3:]
     by_model = abs(birth_death(usa.loc[:"2020-06-19"]) - happened)
@@ -26,7 +26,7 @@ def another_date(model_error: Any, rule_error: Any) -> str:
     if min(model, rule) < 0:
         raise Wrong("An absolute error has no sign. Use abs().")
     if near([rule, model], [by_model[1], by_rule[1]], rel=0.02):
-        raise Wrong("The two are swapped. The rule is 'same as last week'.")
+        raise Wrong("The two are swapped. The baseline is 'same as last week'.")
     if near(rule, by_rule[0]):
         raise Wrong("That is the first week. The second has index 1.")
     if near(rule, last):
@@ -36,7 +36,7 @@ def another_date(model_error: Any, rule_error: Any) -> str:
             "Forecast from the USA's table up to 19 June, for the week that ends on 3 July."
         )
     if not near(model, by_model[1], rel=0.02):
-        raise Wrong("rule_error is right. Give the model the same table, ending on 19 June.")
+        raise Wrong("baseline_error is right. Give the model the same table, ending on 19 June.")
     return (
         f"Both are far too low, and the model misses by {model / rule:.1f} times as much. One "
         "date each: we need many more."

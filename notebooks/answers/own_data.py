@@ -99,7 +99,7 @@ def one_bad_cell(r_mended: Any) -> str:
     if near(answer, rate_with(np.nan), rel=0.003):
         return (
             f"{answer:.3f} per day against {with_slip:.3f} with the slip; the counts were made "
-            "with 0.35. Least squares squares each miss, so one wild cell can outvote the rest."
+            "with 0.35. Least squares squares each miss, so one wild count can outvote the rest."
         )
     if near(answer, with_slip):
         raise Wrong("That fit still has the slip in it. Did you fit the mended copy?")

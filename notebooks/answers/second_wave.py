@@ -36,13 +36,13 @@ def restarted_total(wave_total: Any) -> str:
         if isinstance(answer, pd.DataFrame):
             raise Wrong("Return one column, the totals, and not the whole table.")
         if near(answer, cases.total[date] - cases.active[date]):
-            raise Wrong("That is C, the closed cases. Now take it off each day's total.")
+            raise Wrong("That is C, the removed on day 1. Now take it off each day's total.")
         if np.size(answer) != len(right):
             raise Wrong("Return one total for each day, from `date` itself to the table's end.")
         if near(answer, right - right.iloc[0], within=0.5):
             raise Wrong("That starts from 0. Those still ill on the day belong to the new wave.")
         if near(answer, cases.active[date:], within=0.5):
-            raise Wrong("That takes off each day's closed cases. Take off those of `date` alone.")
+            raise Wrong("That takes off each day's removed cases. Take off those of `date` alone.")
         if not near(answer, right, within=0.5):
             raise Wrong(
                 f"For {country} from {date}, start at that day's {right.iloc[0]:,.0f} active "
@@ -140,7 +140,7 @@ def first_peak(first_day_with_a_peak: Any) -> str:
 def long_memory(reason: Any) -> str:
     replies = {
         "a": "Cases rise whenever λ is above μ, even as λ falls. Italy's rose with b > 0.",
-        "b": "The closed cases are added to predictions after the fit, so cannot move b.",
+        "b": "The removed cases are added to predictions after the fit, so cannot move b.",
         "c": "Every row has the same weight, and in practice the large, late counts pull hardest.",
         "d": "Ten days of fall could not outweigh the weeks of rise before them.",
     }

@@ -99,7 +99,8 @@ def doubling(doubling_time: Any) -> str:
     )
     return (
         f"By your function, Italy's total doubled every {march:.1f} days in the first week of "
-        f"March, and every {april:.0f} days in the first week of April."
+        f"March, and every {april:.0f} days in the first week of April. By then new cases were "
+        "falling: a total goes on doubling, ever more slowly, while the outbreak shrinks."
     )
 
 

@@ -138,7 +138,10 @@ def intervals_against_truth(intervals: pd.DataFrame, title: str) -> None:
     off = 100 * (intervals[["low", "high"]].div(intervals["observed"], axis=0) - 1)
     held = (off["low"] <= 0) & (off["high"] >= 0)
     ax = plots.figure(title, "interval, in % above the true total")
-    for rows, colour, label in [(~held, MISS, "missed"), (held, plots.COLOURS["total"], "held")]:
+    for rows, colour, label in [
+        (~held, plots.COLOURS["icu"], "missed"),
+        (held, plots.OTHERS[0], "held"),
+    ]:
         ax.vlines(off.index[rows], off["low"][rows], off["high"][rows], colour, lw=3, label=label)
     places = intervals.index.to_series().groupby(intervals["region"])
     ax.set_xticks(places.mean(), places.mean().index)
@@ -294,9 +297,9 @@ def browse(scores: pd.DataFrame) -> Panel:
     return Panel(ax.figure, controls, update)
 
 
-def mixing_desk(height: Daily, typical_day: Daily, news: Daily, above_usual: Daily) -> Panel:
+def mixing_desk(height: Daily, typical: Daily, latest: Daily, above_usual: Daily) -> Panel:
     """The relative error in each country, as the weights of the trend's ingredients change."""
-    now, day, fresh, above = map(_on_contest_dates, (height, typical_day, news, above_usual))
+    now, day, fresh, above = map(_on_contest_dates, (height, typical, latest, above_usual))
     names = [*_contest()[0], "all seven"]
     figure = Figure(figsize=(7.2, 3.4), dpi=100)
     title = "Countries differ in how far a trend can be believed"
@@ -315,8 +318,8 @@ def mixing_desk(height: Daily, typical_day: Daily, news: Daily, above_usual: Dai
     controls = {
         "damping": slider("d: share of the growth believed", 0, 1.2, 1, step=0.05),
         "power": slider("p: growth adds up as h to this power", 0, 1.2, 1, step=0.05),
-        "recent": slider("n: weight of the news", 0, 1.5, 0, step=0.05),
-        "pull": slider("k: pull towards the usual height", 0, 0.25, 0, step=0.01),
+        "recent": slider("u: weight of the latest change", 0, 1.5, 0, step=0.05),
+        "pull": slider("w: pull towards the usual height", 0, 0.25, 0, step=0.01),
     }
     return Panel(figure, controls, update)
 
@@ -346,8 +349,8 @@ def closing_the_town(town: ek.SIR, fit: ek.Fit, weeks: int = 8) -> Panel:
         model.set_data(ends, fitted)
         truth.set_data(ends[1:], true[1:])
         return (
-            f"Cases in week {weeks}: true {true[-1]:,.0f} · SIR {fitted[-1]:,.0f} · "
-            f"ek.forecast {trend[-1][3]:,.0f}"
+            f"In all {weeks} weeks: true {sum(true[1:]):,.0f} · SIR {sum(fitted[1:]):,.0f} · "
+            f"ek.forecast {sum(week[3] for week in trend[1:]):,.0f}"
         )
 
     cut = slider("share of contacts cut from today", 0, 0.8, 0, step=0.05)

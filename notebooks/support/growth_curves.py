@@ -101,12 +101,12 @@ def outcomes(models: Mapping[str, Mapping[str, Any]], countries: Tables) -> pd.D
         size, real = models[country]["BiswasRoy"].final_size, cases.total["2020-07-31"]
         passed = cases.index[cases.total > size][0]
         rows[country] = {
-            ("forecast", "Richards"): digits(models[country]["Richards"].final_size),
-            ("forecast", "BiswasRoy"): digits(size),
-            ("BiswasRoy", "passed on"): f"{passed.day} {passed:%B}",
-            ("31 July", "total"): digits(real),
-            ("31 July", "÷ BiswasRoy"): f"{real / size:.1f}",
-            ("31 July", "new per day"): f"{cases.new.loc['2020-07-25':'2020-07-31'].mean():,.0f}",
+            "Richards' size": digits(models[country]["Richards"].final_size),
+            "BiswasRoy's size": digits(size),
+            "passed on": f"{passed.day} {passed:%B}",
+            "total on 31 July": digits(real),
+            "times that size": f"{real / size:.1f}",
+            "new per day": f"{cases.new.loc['2020-07-25':'2020-07-31'].mean():,.0f}",
         }
     return pd.DataFrame(rows).T
 
@@ -191,7 +191,7 @@ def _verdict(name: str, fit: ek.Fit) -> str:
         return f"{name}: these counts do not determine a final size."
     turn = fit.date(fit.model.turning_day)
     when = "" if pd.isna(turn) else f", turning on {turn.day} {turn:%B %Y}"
-    doubt = " (the fit reports a problem)" if fit.problems else ""
+    doubt = " (a doubtful fit)" if fit.problems else ""
     return f"{name}: final size {digits(fit.model.final_size)}{when}{doubt}."
 
 

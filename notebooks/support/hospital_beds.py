@@ -22,6 +22,7 @@ STAGES = {
     "recovering": "#BBBBBB",
     "recovered": "#E3E3E3",
 }
+HAPPENED = plots.COLOURS["new"]
 ITALIANS = 60e6
 
 
@@ -73,9 +74,14 @@ def flow_diagram() -> None:
 def stack(curves: pd.DataFrame, title: str) -> None:
     """Everyone ever infected, stage upon stage."""
     ax = plots.figure(title, xlabel="day")
-    names = ["incubating", "no symptoms", "ill at home", "in hospital", "dead", *list(STAGES)[-2:]]
-    layers = curves[list(STAGES)].to_numpy().T
-    ax.stackplot(curves.index, layers, labels=names, colors=list(STAGES.values()), step="mid")
+    names = {
+        "true_deaths": "dead",
+        "true_hospitalised": "in hospital",
+        "mild": "ill at home (mild)",
+        "asymptomatic": "no symptoms (asymptomatic)",
+    } | {name: name for name in ("incubating", "recovering", "recovered")}
+    layers, colours = curves[list(names)].to_numpy().T, [STAGES[name] for name in names]
+    ax.stackplot(curves.index, layers, labels=names.values(), colors=colours, step="mid")
     ax.margins(0)
     ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
 
@@ -84,13 +90,15 @@ def ranges(forecasts: Mapping[str, pd.DataFrame], happened: pd.DataFrame, title:
     """Each forecast as a dot on its range, and what happened as a line. Returns axes by panel."""
     panels = [(country, column) for column in ("total", "deaths") for country in happened.index]
     axes = plots.figure(title, "", panels=[f"{country}: {column}" for country, column in panels])
-    axes[0].figure.set_size_inches(9, 4.4)
+    axes[0].figure.set_size_inches(9, 4.8)
+    axes[0].figure.get_layout_engine().set(hspace=0.12, wspace=0.06)
     for ax, (country, column) in zip(axes, panels, strict=True):
         for row, (table, colour) in enumerate(zip(forecasts.values(), plots.OTHERS, strict=False)):
             middle, low, high = table.loc[country, [column, f"{column}_low", f"{column}_high"]]
             ax.plot([low, high], [row, row], color=colour, lw=3, alpha=0.6)
             ax.plot(middle, row, "o", color=colour, ms=5)
-        ax.axvline(happened.loc[country, column], color="black", lw=1.5)
+        ax.axvline(happened.loc[country, column], color=HAPPENED, lw=2)
+        ax.margins(x=0.12)
         ax.set_yticks(range(len(forecasts)), list(forecasts))
         ax.tick_params(labelleft=country == happened.index[0])
         ax.set_ylim(len(forecasts) - 0.5, -0.5)

@@ -9,6 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from scipy import stats
 from scipy.interpolate import CubicSpline
+from scipy.special import expit
 
 import epikit as ek
 from epikit import plots
@@ -16,7 +17,6 @@ from epikit.fitting.noise import Noise
 from epikit.fitting.profile import greatest_deviance
 from epikit.fitting.summary import digits
 from epikit.models.base import Array, Curves
-from epikit.models.richards import richards
 from epikit.widgets import Panel, canvas, slider
 
 HELD, MISSED = plots.OTHERS[0], plots.COLOURS["icu"]
@@ -119,17 +119,19 @@ def noise_slider(counts: pd.Series, means: pd.Series) -> Panel:
         score = Noise("negbin", k).log_likelihood(counts.to_numpy(), means.to_numpy())
         return f"{inside} of {len(counts)} counts are in the band · log-likelihood {score:.1f}"
 
-    return Panel(ax.figure, {"k": slider("k: dispersion", 1, 10_000, 10_000, log=True)}, update)
+    control = slider("k: dispersion", 1, 10_000, 10_000, log=True)
+    control.step = 0.05
+    return Panel(ax.figure, {"k": control}, update)
 
 
 def smooth_profile(fit: ek.Fit) -> Curves:
     """A logistic fit's profile of K, by a few refits and a smooth line through them."""
     coarse = fit.profile("K", level=0.997, steps=4)
-    log_K, deviance, r, tp = np.log(coarse.index), *coarse[["deviance", "r", "tp"]].to_numpy().T
+    log_K = np.log(coarse.index)
     # With a sign, the root of the deviance is nearly straight, so a few points fix it well.
-    root = np.sign(coarse.index - fit.model.K) * np.sqrt(np.maximum(deviance, 0))
+    root = np.sign(coarse.index - fit.model.K) * np.sqrt(coarse["deviance"].clip(0))
     fine = np.linspace(log_K[0], log_K[-1], 5000)
-    root, r, tp = CubicSpline(log_K, [root, r, tp], axis=1)(fine)
+    root, r, tp = CubicSpline(log_K, [root, coarse["r"], coarse["tp"]], axis=1)(fine)
     return {"K": np.exp(fine), "deviance": root**2, "r": r, "tp": tp}
 
 
@@ -164,7 +166,7 @@ def last_day_slider(cases: pd.DataFrame, truth: ek.Logistic, population: float) 
         (allowed,) = np.nonzero(profile["deviance"] < cutoff)
         some = allowed[np.linspace(0, len(allowed) - 1, 20).astype(int)]
         K, r, tp = (profile[name][some, None] for name in ("K", "r", "tp"))
-        daily = np.diff(richards(np.append(0, t), K, 1, r, tp))
+        daily = np.diff(K * expit(r * (np.append(0, t) - tp)))  # the logistic curve
         fan.set_segments([np.column_stack([t, new]) for new in daily])
         low, high = profile["K"][allowed[[0, -1]]]
         top = "the whole city (open above)" if np.isclose(high, population) else digits(high, 3)

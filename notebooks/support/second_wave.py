@@ -1,4 +1,4 @@
-"""Lesson 4's forecasting desk, and its slider for the day on which the count restarts."""
+"""Lesson 4's forecasting desk, its slider for the restart, and its longer figures and tables."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -232,3 +232,28 @@ def restart_slider(cases: pd.DataFrame, start: str, last_day: str) -> Panel:
     return Panel(
         ax.figure, {"restart": date_slider("restart the count on", choices, first)}, update
     )
+
+
+def error_table(forecasts: pd.DataFrame, reported: pd.Series) -> pd.DataFrame:
+    """Each forecast beside the reported count, and its error as a share of that."""
+    errors = forecasts.div(reported, axis="index") - 1
+    columns = {"reported": reported.map("{:,.0f}".format)}
+    for name in forecasts:
+        columns[name] = forecasts[name].round(-3).map("{:,.0f}".format)
+        columns[f"{name}'s error"] = errors[name].map("{:+.0%}".format)
+    return pd.DataFrame(columns).rename_axis("made on")
+
+
+def rates_and_fits(rates: pd.DataFrame, fits: Sequence[ek.Fit]) -> None:
+    """The observed rates `new` and `removed`, under each fit's λ(t) and μ for a fortnight more."""
+    title = "The real infection rate rose and then fell, which the model's cannot"
+    headings = [f"fitted to {day(fit.cases.index[-1])}" for fit in fits]
+    axes = plots.figure(title, "per active case per day", panels=headings)
+    for ax, fit in zip(axes, fits, strict=True):
+        days = pd.date_range(fit.cases.index[0], fit.cases.index[-1] + FORTNIGHT)
+        fitted = {"λ(t)": fit.model.infection_rate(np.arange(1, len(days) + 1)), "μ": fit.model.mu}
+        for name, (symbol, values) in zip(["new", "removed"], fitted.items(), strict=True):
+            plots.points(ax, rates[name], label=f"{name} ÷ active")
+            plots.lines(ax, pd.Series(values, days, name=name), label=symbol)
+        ax.set_ylim(0.05, 0.25)
+        ax.get_legend().set_visible(ax is axes[0])

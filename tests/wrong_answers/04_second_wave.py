@@ -6,7 +6,7 @@ AHEAD = "c.index[-1] + FORTNIGHT"
 WRONG = {
     "4.1": [
         ("def wave_total(c, d): return c.total[d:] - c.total[d]", "starts from 0"),
-        ("def wave_total(c, d): return (c.total - (c.total - c.active))[d:]", "each day's closed"),
+        ("def wave_total(c, d): return (c.total - (c.total - c.active))[d:]", "each day's removed"),
         ("def wave_total(c, d): return c.total - c.total[d] + c.active[d]", "from `date` itself"),
         ("def wave_total(c, d): return c.total[d:] - 10_767_379", "For USA"),
         ("def wave_total(c, d): return c[d:]", "one column"),

@@ -5,14 +5,14 @@ ERRORS = "errors = scores[scores.week == 2].groupby('forecaster').error.mean()\n
 MINE = "def my_forecast(cases, weeks): return "
 USA = """usa = ek.load('covid19', 'USA')
 outcome = weekly(usa[:'2020-07-03']).iloc[-1]
-model_error, rule_error = (outcome - f(usa[:'2020-06-19'], 2)[1] for f in """
+model_error, baseline_error = (outcome - f(usa[:'2020-06-19'], 2)[1] for f in """
 
 WRONG = {
     "7.1": [
-        ("model_error, rule_error = -250_000, -170_000", "no sign"),
+        ("model_error, baseline_error = -250_000, -170_000", "no sign"),
         (USA + "[same_as_last_week, birth_death])", "swapped"),
-        ("model_error, rule_error = 7310, 9357", "USA's table"),
-        ("model_error = rule_error = weekly(ek.load('covid19', 'USA')[:'2020-06-19']).iloc[-1]",
+        ("model_error, baseline_error = 7310, 9357", "USA's table"),
+        ("model_error = baseline_error = weekly(ek.load('covid19', 'USA')[:'2020-06-19']).iloc[-1]",
          "forecast itself"),
     ],
     "7.2": [

@@ -29,7 +29,7 @@ unweighted least squares. Tables II and III hold the days on which daily cases p
   after days with no report. Spreading it over those days lowers the final size by about a sixth.
 - Final sizes in the text are round numbers (13 lakh, around 140000), read as having only their
   leading digits.
-- For Italy and the USA the fit near the printed parameters is a local minimum: there is
+- For Italy, Spain and the USA the fit near the printed parameters is a local minimum: there is
   [a lower one](fitting.md#biswas-roy-has-two-valleys) far from them.
 
 Errata:
