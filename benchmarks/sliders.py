@@ -11,10 +11,10 @@ import tempfile
 from pathlib import Path
 
 import nbformat
-from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell, new_notebook
 
 from tools.browser import NOTEBOOK, chromium, jupyterlab, run_all, run_cell
+from tools.refresh import execute
 
 ROOT = Path(__file__).resolve().parents[1]
 SET_UP = """
@@ -83,8 +83,7 @@ def in_the_kernel() -> None:
     for path in sorted((ROOT / "notebooks").glob("*.ipynb")):
         lesson = nbformat.read(path, 4)
         lesson.cells += map(new_code_cell, [SET_UP, PEER, TIME_ALL, "print(_result)"])
-        folder = {"metadata": {"path": str(path.parent)}}
-        NotebookClient(lesson, resources=folder, extra_arguments=["--log-level=ERROR"]).execute()
+        execute(lesson, path.parent)
         result = json.loads(lesson.cells[-1].outputs[0].text)
         row = f"{path.stem:22} {1000 * result['peer']:7.0f}"
         for refits in (False, True):

@@ -19,7 +19,7 @@ import numpy as np
 from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError
+from nbclient.exceptions import CellExecutionError, CellTimeoutError
 from nbformat import NotebookNode
 from PIL import Image
 from scipy.spatial import KDTree
@@ -57,14 +57,16 @@ def execute(notebook: NotebookNode, folder: Path) -> None:
         km=kernel,
         resources={"metadata": {"path": str(folder)}},
         startup_timeout=300,
+        timeout=600,
         extra_arguments=["--log-level=ERROR"],
         record_timing=False,
         store_widget_state=False,
         coalesce_streams=True,
     )
+    client.comm_open_handlers = {}  # nbclient's stand-in for an Output widget can stall the run
     try:
         client.execute(cleanup_kc=True)
-    except CellExecutionError as error:
+    except (CellExecutionError, CellTimeoutError) as error:
         raise LessonError(str(error)) from None
 
 
