@@ -2,7 +2,8 @@
 
 from epikit import plots
 
-BOXES = {"S": "susceptible", "I": "active", "R": "removed"}
+BOXES = {"S": "susceptible", "I": "infectious", "R": "removed"}
+COLOURS = plots.COLOURS | {"infectious": plots.COLOURS["active"]}
 
 
 def flow_diagram() -> None:
@@ -17,7 +18,7 @@ def flow_diagram() -> None:
 
     for x, (letter, name) in zip([0, 3, 6], BOXES.items(), strict=True):
         left, right = x - 0.7, x + 0.7
-        ax.fill_between([left, right], -0.55, 0.55, color=plots.COLOURS[name], alpha=0.35)
+        ax.fill_between([left, right], -0.55, 0.55, color=COLOURS[name], alpha=0.35)
         ax.text(x, 0, f"${letter}$", ha="center", fontsize=20)
         ax.text(x, -0.35, name, ha="center", fontsize=11)
         arrow((x, -0.55), (x, -1.4), "0.45")
