@@ -132,7 +132,7 @@ class SIR(Model):
             R0 = max(beta / gamma, 1.01)
             per_case = 1 if "active" in counts else 1 / (beta * gamma) ** 0.5
             N = top * per_case / (1 - (1 + math.log(R0)) / R0)  # from the height of the peak
-            yield {"beta": beta, "gamma": gamma, "N": N, "I0": np.exp(log_first) * per_case}
+            yield {"beta": beta, "gamma": gamma, "N": float(N), "I0": np.exp(log_first) * per_case}
 
     def cautions(self, t: Array) -> list[str]:
         if self.I0 + self.removed0 > self.N:

@@ -26,7 +26,7 @@ def draw(figure: Figure, results: Results, colours: dict[str, str]) -> bytes:
     figure.set_size_inches(7.6, height)
     title = plots.literal(f"{subject}: fitted from {first} to {last}")
     figure.suptitle(title, x=0.01, y=1 - 0.1 / height, ha="left", size=12, weight="bold", wrap=True)
-    overview, *panels = figure.subplots(
+    figure.subplots(
         1 + len(chosen.to),
         height_ratios=[1] + [3.2] * len(chosen.to),
         gridspec_kw={
@@ -37,6 +37,7 @@ def draw(figure: Figure, results: Results, colours: dict[str, str]) -> bytes:
             "hspace": 0.32,
         },
     )
+    overview, *panels = figure.axes
     with warnings.catch_warnings(action="ignore"):  # letters that the font lacks; an empty log axis
         _overview(overview, results)
         for ax, column in zip(panels, chosen.to, strict=True):
