@@ -23,13 +23,27 @@ class RandomModelError(DataError):
 def unknown(kind: str, name: object, known: Iterable[object]) -> DataError:
     """The error for a name that is not among the `known` ones, with the nearest spelling."""
     choices = [str(choice) for choice in known]
-    by_lower_case = {choice.lower(): choice for choice in choices}
-    nearest = get_close_matches(str(name).lower(), by_lower_case, n=1, cutoff=0.5)
-    suggestion = f" Did you mean {by_lower_case[nearest[0]]!r}?" if nearest else ""
+    meant = nearest(str(name), choices, likeness=0.5)
+    suggestion = f" Did you mean {meant!r}?" if meant else ""
     return DataError(f"There is no {kind} {name!r}.{suggestion} Choose from: {', '.join(choices)}.")
+
+
+def nearest(word: str, known: Iterable[str], likeness: float) -> str:
+    """The known word that is spelt most like this one, in any letter case. Empty if none is."""
+    by_lower_case = {choice.lower(): choice for choice in known}
+    close = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=likeness)
+    return by_lower_case[close[0]] if close else ""
 
 
 def listed(words: Iterable[str]) -> str:
     """Words as they read in a sentence: 'a, b and mu'."""
     *first, last = words
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def in_code(words: Iterable[object], most: int = 12) -> str:
+    """Names as a sentence shows code: '`a`, `b` and 3 more'."""
+    quoted = [f"`{word}`" for word in words]
+    if len(quoted) > most:
+        quoted[most:] = [f"{len(quoted) - most} more"]
+    return listed(quoted)

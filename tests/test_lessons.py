@@ -122,9 +122,9 @@ def taking_every_name(notebook, exercise):
     blank_check = f'check("{exercise.name}"{", ..." * len(exercise.arguments)})'
     return [
         trial("names", f"{in_place}\n{blank_check}", "is waiting"),
-        trial("names", f"{take}\n{blank_check}", "is waiting", "is kept as `my_"),
-        trial("names", f"check = {take}\n{blank_check}", "is kept as `my_", crashes=True),
-        trial("names", take, "is kept as `my_"),
+        trial("names", f"{take}\n{blank_check}", "is waiting", "kept as `my_"),
+        trial("names", f"check = {take}\n{blank_check}", "kept as `my_", crashes=True),
+        trial("names", take, "kept as `my_"),
         trial("names", "\n".join(f"globals().pop('{name}', None)" for name in names) + ";"),
     ]
 
@@ -258,7 +258,7 @@ def test_exercises_and_solutions_keep_off_the_lessons_names(worked):
     for cell in [exercise for exercise in worked.cells if tagged(exercise, "exercise")]:
         assert "`my_" not in shown(cell), f"{cell.source}\n{shown(cell)}"
     for cell in trials(worked, "solution"):
-        assert "is kept as" not in shown(cell), f"{cell.source}\n{shown(cell)}"
+        assert "kept as" not in shown(cell), f"{cell.source}\n{shown(cell)}"
 
 
 def test_no_answer_and_no_name_changes_the_rest_of_the_lesson(stored, worked):

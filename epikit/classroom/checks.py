@@ -12,6 +12,7 @@ import numpy as np
 from IPython import get_ipython
 from IPython.display import display
 
+from epikit.classroom import explaining
 from epikit.classroom.beginners import advice_on
 from epikit.classroom.cells import LessonCells, exercise_in, handed_out, saved_ticks
 from epikit.classroom.judging import Unfinished, Wrong, unfinished
@@ -90,6 +91,7 @@ class Checks:
         self._tried: set[str] = set()
         self._crashed: set[str] = set()
         self._names: Names | None = None
+        self._told: set[str] = set()  # remarks on the cell that is running
         shell = get_ipython()
         if shell is not None:
             self._watch(shell, module=sys._getframe(1).f_globals.get("__name__", ""))
@@ -111,9 +113,17 @@ class Checks:
         verdict = self._judge(name, answers)
         if verdict.state == "right":
             self.solved.add(name)
-        if self._names and (remark := self._names.tell(is_right=verdict.state != "wrong")):
-            return Verdict(verdict.state, f"{verdict.text}\n{remark}")
-        return verdict
+        remarks = self._new_remarks(is_right=verdict.state != "wrong")
+        return Verdict(verdict.state, f"{verdict.text}\n{remarks}".strip())
+
+    def _new_remarks(self, is_right: bool) -> str:
+        """What the student has yet to be told of the cell that is running."""
+        if self._names is None:
+            return ""
+        remarks = explaining.remarks(self._names, is_right)
+        new = [remark for remark in remarks if remark not in self._told]
+        self._told.update(new)
+        return " ".join(new)
 
     def _judge(self, name: str, answers: tuple[Any, ...]) -> Verdict:
         try:
@@ -126,7 +136,7 @@ class Checks:
             return Verdict("waiting", f"Exercise {name} is waiting: {advice}")
         except Wrong as slip:
             error = slip.__cause__  # from the student's function, if that crashed
-            why = self._names.explain(error) if self._names else advice_on(error)
+            why = explaining.error(self._names, error) if self._names else advice_on(error)
             if self._names and self._names.lesson.skipped(getattr(error, "name", "")):
                 return Verdict("waiting", f"Exercise {name} cannot be checked yet. {why}")
             return Verdict("wrong", f"✗ Not yet. {slip}\n{why}".strip())
@@ -167,6 +177,7 @@ class Checks:
             self._tried.add(exercise)
             self._crashed.add(exercise)
             self.solved.discard(exercise)
+        self._told.clear()
         if self._names:
             self._names.start(*_text_and_id(info))
 
@@ -178,9 +189,11 @@ class Checks:
             error = result.error_before_exec or result.error_in_exec
             if not self._names.made:  # this cell loaded the checks, so it began unseen
                 self._names.lesson.identify(*_text_and_id(result.info))
-        why = self._names.explain(error)
-        if remark := f"{why} {self._names.finish(crashed=error is not None)}".strip():
-            display(Verdict("note", remark))
+        notes = [explaining.error(self._names, error), self._new_remarks(is_right=error is None)]
+        if changed := self._names.finish(crashed=error is not None):
+            notes.append(explaining.edit(self._names, changed))
+        if any(notes):
+            display(Verdict("note", " ".join(filter(None, notes))))
 
 
 def _text_and_id(info: Any) -> tuple[str, str | None]:

@@ -3,7 +3,6 @@
 import inspect
 import re
 from collections.abc import Iterable
-from difflib import get_close_matches
 from traceback import walk_tb
 from types import FrameType, ModuleType
 from typing import Any
@@ -12,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from epikit.classroom.values import globals_in
-from epikit.errors import listed
+from epikit.errors import in_code, nearest
 from epikit.fitting.result import Fit
 from epikit.models.base import Model
 
@@ -45,7 +44,11 @@ def on_missing_name(error: NameError) -> str:
         return f"In Python that is written `{IN_PYTHON[name.lower()]}`."
     frame = frames[-1]
     own = _own_names(frame)
-    if found := _nearest(name, own) or _inside(name, frame) or _nearest(name, frame.f_globals):
+    if (
+        found := _did_you_mean(name, own)
+        or _inside(name, frame)
+        or _did_you_mean(name, frame.f_globals)
+    ):
         return found
     if arguments := frame.f_code.co_varnames[: frame.f_code.co_argcount]:
         return f"Write it with what the function is given: `({', '.join(arguments)})`."
@@ -65,11 +68,11 @@ def on_missing_attribute(error: AttributeError) -> str:
     if isinstance(owner, Model) and name not in dir(owner):
         if name in dir(Fit) or name in inspect.get_annotations(Fit):
             return f"This is a model, not a fit: leave out `.{name}`. Its values follow a dot."
-        values = _in_code(f".{value}" for value in vars(owner) if not value.startswith("_"))
-        return _nearest(name, dir(owner)) or f"Work it out from this model's values: {values}."
+        values = in_code(f".{value}" for value in vars(owner) if not value.startswith("_"))
+        return _did_you_mean(name, dir(owner)) or f"Work it out from this model's values: {values}."
     if isinstance(owner, list) and name in ("sum", "max", "min", "mean"):
         return f"For a list, write `np.{name}(values)`."
-    return _nearest(name, dir(owner))
+    return _did_you_mean(name, dir(owner))
 
 
 def on_missing_label(error: KeyError) -> str:
@@ -90,13 +93,13 @@ def on_missing_label(error: KeyError) -> str:
     if isinstance(labels, pd.DatetimeIndex):
         return _on_missing_date(str(key), labels, frame)
     if labels.inferred_type != "string" or len(labels) > MOST_LABELS:
-        return _nearest(str(key), map(str, labels))
-    return f"The labels here are {_in_code(labels)}. {_inside(str(key), frame)}".strip()
+        return _did_you_mean(str(key), map(str, labels))
+    return f"The labels here are {in_code(labels)}. {_inside(str(key), frame)}".strip()
 
 
 def _on_missing_key(key: Any, frame: FrameType) -> str:
     return " ".join(
-        f"`{word}` has {_in_code(value)}."
+        f"`{word}` has {in_code(value)}."
         for word, value in _mentioned(frame).items()
         if isinstance(value, dict) and key not in value and 0 < len(value) <= MOST_LABELS
     )
@@ -122,22 +125,17 @@ def on_missing_argument(error: TypeError) -> str:
     for owner in (*_mentioned(frames[-1]).values(), Fit, Model):
         if callable(function := getattr(owner, said[1], None)):
             known = [name for name in inspect.signature(function).parameters if name != "self"]
-            return _nearest(said[2], known) or f"Its arguments are {', '.join(known)}."
+            return _did_you_mean(said[2], known) or f"Its arguments are {', '.join(known)}."
     return ""
-
-
-def _in_code(words: Iterable[Any]) -> str:
-    return listed([f"`{word}`" for word in words])
 
 
 def _from_numpy(name: str) -> str:
     return f"For the `{name}` of mathematics, write `{FROM_NUMPY[name]}`."
 
 
-def _nearest(word: str, known: Iterable[str]) -> str:
-    by_lower_case = {name.lower(): name for name in known if not name.startswith("_")}
-    close = get_close_matches(word.lower(), by_lower_case, n=1, cutoff=0.7)
-    return f"Did you mean `{by_lower_case[close[0]]}`?" if close else ""
+def _did_you_mean(word: str, known: Iterable[str]) -> str:
+    meant = nearest(word, [name for name in known if not name.startswith("_")], likeness=0.7)
+    return f"Did you mean `{meant}`?" if meant else ""
 
 
 def _frames(error: BaseException) -> list[FrameType]:

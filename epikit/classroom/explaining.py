@@ -1,0 +1,134 @@
+"""What to tell a student about the cell that is running: its names, its check and its error."""
+
+import builtins
+import re
+
+from epikit.classroom.beginners import UNREADABLE, advice_on
+from epikit.classroom.cells import names_bound, names_used
+from epikit.classroom.misreadings import misreadings
+from epikit.classroom.names import Names, Turn
+from epikit.classroom.values import names_read
+from epikit.errors import in_code
+
+RUN_ABOVE = "Click in this cell, choose Run ▸ Run All Above Selected Cell, then run it again."
+
+
+def remarks(names: Names, is_right: bool) -> list[str]:
+    """All that is worth saying of one of the student's cells. Some is said only of a failure."""
+    turn = names.turn
+    if turn is None:
+        return []
+    found = [*misreadings(turn.text), *_on_the_check(names, turn), *_on_whose(names, turn)]
+    theirs = {*names.taken(turn), *turn.lent}
+    if not is_right:
+        found += _on_earlier_cells(names, turn, theirs)
+    kept_back = turn.used & names.claimed - theirs
+    if kept_back and not (is_right and turn.exercise):
+        found.append(_kept_back(names, kept_back))
+    return found
+
+
+def _on_the_check(names: Names, turn: Turn) -> list[str]:
+    found = []
+    home = names.lesson.exercise_at(turn.cell_id)
+    if turn.exercise and home not in (None, turn.exercise):
+        found.append(
+            f"This is the cell of Exercise {home}, but it checks {turn.exercise}. Change the "
+            f"number in its last line, and run {turn.exercise}'s own cell again."
+        )
+    if unset := sorted(turn.answers - turn.bound & turn.before.keys()):
+        found.append(
+            f"This cell does not set {in_code(unset)}, so the check took an earlier value."
+        )
+    return found
+
+
+def _on_whose(names: Names, turn: Turn) -> list[str]:
+    """Which of the lesson's names had the student's value in this cell."""
+    found, taken = [], names.taken(turn)
+    if taken:
+        found.append(_kept_as(names, taken))
+        if not turn.exercise and not all(hasattr(builtins, name) for name in taken):
+            found.append("To change the lesson itself, edit its own cell.")
+    used = names_read(turn.used, names.namespace) - {*taken}
+    lent = [name for name in turn.lent if name in used and name in names.namespace]
+    if lent:
+        found.append(
+            f"This cell used your own {in_code(lent)}, not the lesson's. To go back to the "
+            f"lesson's, run `del {', '.join(lent)}` in a new cell."
+        )
+    for function in sorted(used & names.made - {*lent}):
+        if misread := sorted(names_read({function}, names.namespace) & {*taken, *lent}):
+            found.append(
+                f"But the lesson's `{function}` needs the lesson's {in_code(misread)}, and here it "
+                "got yours. Unless you meant that, do not trust its result: choose another name."
+            )
+    return found
+
+
+def _kept_as(names: Names, taken: list[str]) -> str:
+    aliases = in_code(map(names.alias, taken))
+    if len(taken) > 1:
+        said = f"{in_code(taken)} are already in use, so yours are kept as {aliases}."
+    else:
+        said = f"{in_code(taken)} is already in use, so yours is kept as {aliases}."
+    return f"{said} The lesson goes on unchanged."
+
+
+def _on_earlier_cells(names: Names, turn: Turn, theirs: set[str]) -> list[str]:
+    found = []
+    lessons = names_read(turn.used, names.namespace) & names.made - theirs
+    if stale := sorted(filter(names.lesson.skipped, lessons)):
+        found.append(f"A cell above that sets {in_code(stale)} has yet to run. {RUN_ABOVE}")
+    if behind := sorted(names.behind(turn) - (turn.used & turn.lent.keys())):
+        found.append(
+            f"This answer comes from a cell that used your own {in_code(behind)}. If you meant "
+            f"the lesson's, run `del {', '.join(behind)}`, and then both cells again."
+        )
+    return found
+
+
+def _kept_back(names: Names, kept_back: set[str]) -> str:
+    aliases = map(names.alias, sorted(kept_back))
+    return (
+        f"This cell used the lesson's {in_code(sorted(kept_back))}. Yours is {in_code(aliases)}. "
+        "If you meant yours, change that first."
+    )
+
+
+def edit(names: Names, changed: list[str]) -> str:
+    """The remark on a cell that was taken, by its text alone, for an edit of the lesson's."""
+    remark = (
+        f"This looks like one of the lesson's cells, edited, so the cells below will use its "
+        f"{in_code(changed)}. To go back, run that cell as it first was."
+    )
+    text = names.guessed_edit
+    if kept_back := (names_used(text) - names_bound(text)) & names.claimed:
+        return f"{remark} {_kept_back(names, kept_back)}"
+    return remark
+
+
+def error(names: Names, error: BaseException | None) -> str:
+    """What a traceback does not say: why a name is missing, or how to type an answer."""
+    turn = names.turn
+    if isinstance(error, SyntaxError) and turn and turn.exercise:
+        return advice_on(error) or UNREADABLE
+    name = getattr(error, "name", None)
+    if not isinstance(error, NameError) or name is None:
+        return advice_on(error)
+    if names.lesson.skipped(name):
+        return f"`{name}` is made by a cell above, which has not run to its end. {RUN_ABOVE}"
+    if name in names.aliases:
+        return f"The lesson has its own use for `{name}`. Yours is `{names.alias(name)}`."
+    if turn and re.search(rf"[{{,] *{name} *:", turn.text):
+        return f'The names in a dict go in quotation marks, as in {{"{name}": 1}}.'
+    if turn and turn.exercise:
+        if re.search(rf"(?m)^check\(.*\b{name}\b", turn.text):
+            return f"The check looks for your answer under `{name}`. Begin it `{name} =`."
+        if re.search(rf"(?m)^\w+ *= *{name} *(#|$)", turn.text):
+            return f'{advice_on(error)} A choice goes in quotation marks: "{name}".'
+    if name in names.lesson.names - names.made:
+        return f"{advice_on(error)} The lesson makes its own `{name}` only further down."
+    if not names.lesson.cells:
+        return f"Is `{name}` misspelt, or made by a cell that has not been run? {RUN_ABOVE}"
+    return advice_on(error)
