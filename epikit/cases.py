@@ -144,9 +144,11 @@ def clock_of(cases: pd.DataFrame) -> tuple[Clock, Array]:
     if isinstance(index, pd.DatetimeIndex) and (abs(steps) > _FORTNIGHT).any():
         _require_months_in_place(index)
     if (steps < 0).any():
+        row = int((steps < 0).argmax())
         raise DataError(
-            "The rows are not in order of time. Try cases.sort_index(), or sort_values by the "
-            "column of dates. If they are week numbers from several years, use ek.read_cases."
+            f"The rows are not in order of time: {clock.label(t[row + 1])} comes after "
+            f"{clock.label(t[row])}. Unless that is a typing slip, try cases.sort_index(). "
+            "If they are week numbers from several years, use ek.read_cases."
         )
     if (steps == 0).any():
         twice = clock.label(t[steps.argmin()])
@@ -241,9 +243,10 @@ def restart(cases: pd.DataFrame, date: Any) -> pd.DataFrame:
     clock, t = clock_of(cases)
     start = clock.time(date)
     if start not in t:
+        nearest = t[abs(t - start).argmin()]
         raise DataError(
-            f"The table has no row for {clock.label(start)}. "
-            f"It runs from {clock.label(t[0])} to {clock.label(t[-1])}."
+            f"The table has no row for {clock.label(start)}. It runs from {clock.label(t[0])} to "
+            f"{clock.label(t[-1])}, and its nearest row is {clock.label(nearest)}."
         )
     if "total" not in cases and "new" in cases:
         raise DataError(

@@ -70,7 +70,9 @@ class Clock:
         except (TypeError, ValueError):
             date = pd.NaT
         if date is pd.NaT or date.year == 1:  # pandas gives "20 June" the year 1
-            raise DataError(f"{when!r} is not a date. Write it as in '2020-04-10'.")
+            raise DataError(
+                f"{when!r} is not a date, or there is no such day. Write it as in '2020-04-10'."
+            )
         return float(self.times(pd.DatetimeIndex([date]))[0])
 
     def index(self, t: Array) -> pd.Index:

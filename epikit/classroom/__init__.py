@@ -2,6 +2,7 @@
 
 from epikit.classroom.checks import Checks
 from epikit.classroom.judging import (
+    Miss,
     Wrong,
     call,
     choose,
@@ -18,6 +19,7 @@ from epikit.classroom.listing import source
 
 __all__ = [
     "Checks",
+    "Miss",
     "Wrong",
     "call",
     "choose",

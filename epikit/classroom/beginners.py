@@ -17,6 +17,9 @@ BY_LINE = {
     r"[“”‘’]": 'Those quotation marks are curly. Type straight ones, as in "a".',
     r"[−–—]": "That dash is not Python's minus sign. Delete it and type `-`.",
     r"[²³]": "Write a power with `**`, as in `x**2`.",
+    r"[\w)]\.[*/^]": "Python needs no dot before `*` or `/`, and writes a power with `**`.",
+    r"\d,0\d\b|= *0,\d": NO_COMMAS,
+    r"\), *\w+ *=[^=]": "An option goes inside the function's brackets, before the closing one.",
     r"÷": "To divide, write `/`.",
     r"√": "For a square root, write `np.sqrt(x)`.",
     r"\.(True|False|None|class|in|from)\b": (
@@ -30,6 +33,9 @@ BY_LINE = {
     r"\d,\d{3}\b|\d \d{3}\b": NO_COMMAS,
     r"[×·]|[\w)] x [\w(]|\)(?!(if|else|for|in|and|or)\b)\w|\b\d+(?!e[-+]?\d)[a-z]": TIMES,
     r"\d *%": 'Write 25% as 0.25. If it is the whole answer, "25%" in quotation marks will do.',
+    r"\b(if|while)\b.*[^=<>!]=[^=]|\[[^]]*[^=<>!]=[^=]": (
+        "To ask whether two things are equal, write `==`. One `=` gives a name."
+    ),
     r"\blambda\b(?!.*:.*\w)": "Python keeps the word `lambda` for itself. Call yours `lam`.",
 }
 # The same for an error's own words, where they do not name the cause.
@@ -39,12 +45,11 @@ BY_MESSAGE = {
     r"unterminated string": 'A quotation mark is missing. Text needs one at each end, as in "a".',
     r"never closed|unmatched|does not match opening": "Give each opening bracket its closing one.",
     r"expected ':'": "End this line with a colon.",
-    r"meant '==' ": "To ask whether two things are equal, write `==`. One `=` gives a name.",
     r"'(numpy\.)?(int|float)\d*' object is not callable": (
         "Brackets follow something that is already a number. If they are empty, delete them. "
         f"{TIMES}"
     ),
-    r"'(builtin_function_or_method|method|function)' object is not subscriptable": (
+    r"'(builtin_function_or_method|method|function|numpy.ufunc)' object is not subscriptable": (
         "A function takes round brackets, as in `sum(values)`. Square ones pick from its result."
     ),
     r"Addition/subtraction of integers": (
@@ -55,7 +60,38 @@ BY_MESSAGE = {
     r"'(Series|DataFrame|\w*Index|numpy.ndarray|list)' object is not callable": (
         "To pick from a table or a list, use square brackets. Round ones are for functions."
     ),
-    r"'(method|builtin_function_or_method)'": "A method needs its brackets, as in `.sum()`.",
+    r"(operand|between).*'(method|builtin_function_or_method|function|numpy.ufunc)'": (
+        "One of these is a function, not a number. It needs its brackets and whatever goes in "
+        "them, as in `.sum()` or `np.exp(1)`."
+    ),
+    r"^'method' object|not '(method|builtin_function_or_method)'": (
+        "A method needs its brackets, as in `.sum()`."
+    ),
+    r"sum\(\) takes at most|as a data type|'float' object cannot be interpreted as an int": (
+        "Give the values as one list, in square brackets, as in `np.max([a, b])`. A count of "
+        "rounds or places must be a whole number."
+    ),
+    r"index \S+ is out of bounds|index out of range|indexer is out-of-bounds": (
+        "Python counts from 0: the first value is [0], the second [1], and the last [-1]."
+    ),
+    r"too many indices|indices must be integers or slices, not tuple": (
+        "For a run of values, put a colon in the brackets, not a comma: [1:] is all but the first."
+    ),
+    r"could not be broadcast|not aligned": (
+        "The two have different lengths, shown above in brackets. Make them alike: `values[:4]` "
+        "keeps the first four, and `np.arange(5)` counts 0 to 4."
+    ),
+    r"multiply sequence by|for (/|-|\*\* or pow\(\)): .*'list'": (
+        "A plain list cannot be calculated with. Put it in `np.array(...)`, or add it up first."
+    ),
+    r"only \S+ arrays can be converted|cannot convert the series": (
+        "That function takes one number. For a whole column use NumPy's, as in `np.log`."
+    ),
+    r"for \+: 'int' and 'str'": "That adds up a table's column names. Pick out one column first.",
+    r"must have different signs": (
+        "The answer must lie between the two limits that `brentq` is given. Choose them anew."
+    ),
+    r"__init__\(\) missing": "A model's class has no values. Take them from your fit's `.model`.",
     r"'(numpy.ndarray|list)' object has no attribute 'i?loc'": (
         "This is a plain list of values, not a table. Leave out `.iloc`, as in `values[0]`."
     ),
@@ -75,7 +111,9 @@ BY_MESSAGE = {
         "The names on the left of `=` must be as many as the values on its right. Print the right "
         "side, and pick out each value on a line of its own."
     ),
-    r"return arrays must be of ArrayType|takes from 1 to 2 positional": NO_COMMAS,
+    r"return arrays must be of ArrayType|(log|exp|sqrt)\(\) takes from": (
+        f"That function takes one value only. {NO_COMMAS}"
+    ),
 }
 
 

@@ -10,6 +10,7 @@ import re
 import warnings
 from dataclasses import dataclass, field
 from difflib import SequenceMatcher
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -36,6 +37,7 @@ class Cell:
     id: str | None
     exercise: str | None
     binds: set[str]
+    inputs: set[str]  # the words in code type, in the text just above
     has_run: bool = False
     crashed: bool = False
     ran_as: str | None = None  # its id in the student's file, if the front end tells
@@ -49,7 +51,10 @@ class LessonCells:
         self.cells = []
         for cell in stored:
             text = text_of(cell)
-            self.cells.append(Cell(text, cell.get("id"), exercise_in(text), names_bound(text)))
+            inputs = set(re.findall(r"`(\w+)[`.]", cell.get("text above", "")))
+            self.cells.append(
+                Cell(text, cell.get("id"), exercise_in(text), names_bound(text), inputs)
+            )
         self.names = {name for cell in self.cells if not cell.exercise for name in cell.binds}
         self.due = 0
 
@@ -92,9 +97,10 @@ class LessonCells:
             name: value for cell in self.cells[: self.due] for name, value in cell.values.items()
         }
 
-    def exercise_at(self, cell_id: str | None) -> str | None:
+    def exercise_at(self, cell_id: str | None) -> Cell | None:
         """The exercise that was handed out in the cell of this id."""
-        return next((cell.exercise for cell in self.cells if cell_id and cell.id == cell_id), None)
+        found = [cell for cell in self.cells if cell.exercise and cell_id and cell.id == cell_id]
+        return found[0] if found else None
 
     def exercises_below(self) -> set[str]:
         return {cell.exercise for cell in self.cells[self.due :] if cell.exercise}
@@ -168,7 +174,12 @@ def saved_ticks() -> set[str]:
 
 
 def code_cells(path: Path) -> list[Stored]:
-    return [cell for cell in stored_cells(path) if cell["cell_type"] == "code"]
+    pairs = pairwise([{}, *stored_cells(path)])
+    return [
+        cell | {"text above": text_of(above)}
+        for above, cell in pairs
+        if cell["cell_type"] == "code"
+    ]
 
 
 def stored_cells(path: Path) -> list[Stored]:

@@ -15,9 +15,12 @@ from IPython.display import display
 from epikit.classroom import explaining
 from epikit.classroom.beginners import advice_on
 from epikit.classroom.cells import LessonCells, exercise_in, handed_out, saved_ticks
+from epikit.classroom.diagnosis import diagnosis
+from epikit.classroom.fits import OwnFits
 from epikit.classroom.judging import Unfinished, Wrong, unfinished
 from epikit.classroom.names import Names
 from epikit.errors import DataError, unknown
+from epikit.fitting.fitter import watchers
 
 Judge = Callable[..., str]
 COLOURS = {"waiting": "#999999", "wrong": "#D55E00", "right": "#009E73", "note": "#0072B2"}
@@ -91,6 +94,7 @@ class Checks:
         self._tried: set[str] = set()
         self._crashed: set[str] = set()
         self._names: Names | None = None
+        self._fits = OwnFits()
         self._told: set[str] = set()  # remarks on the cell that is running
         shell = get_ipython()
         if shell is not None:
@@ -101,6 +105,8 @@ class Checks:
         return lambda judge: self.judges.setdefault(name, judge)
 
     def __call__(self, name: str, *answers: Any) -> Verdict:
+        if isinstance(name, float) and self._names and self._names.turn:  # 6.10 arrives as 6.1
+            name = self._names.turn.exercise or name
         name = str(name)
         if name not in self.judges:
             raise unknown("exercise", name, self.judges)
@@ -114,7 +120,7 @@ class Checks:
         if verdict.state == "right":
             self.solved.add(name)
         remarks = self._new_remarks(is_right=verdict.state != "wrong")
-        return Verdict(verdict.state, f"{verdict.text}\n{remarks}".strip())
+        return Verdict(verdict.state, f"{verdict.text}\n{remarks}".strip(), verdict.small_print)
 
     def _new_remarks(self, is_right: bool) -> str:
         """What the student has yet to be told of the cell that is running."""
@@ -136,10 +142,14 @@ class Checks:
             return Verdict("waiting", f"Exercise {name} is waiting: {advice}")
         except Wrong as slip:
             error = slip.__cause__  # from the student's function, if that crashed
-            why = explaining.error(self._names, error) if self._names else advice_on(error)
-            if self._names and self._names.lesson.skipped(getattr(error, "name", "")):
+            if self._names is None:
+                return Verdict("wrong", f"✗ Not yet. {slip}\n{advice_on(error)}".strip())
+            why = explaining.error(self._names, error)
+            if self._names.lesson.skipped(getattr(error, "name", "")):
                 return Verdict("waiting", f"Exercise {name} cannot be checked yet. {why}")
-            return Verdict("wrong", f"✗ Not yet. {slip}\n{why}".strip())
+            reply = diagnosis(slip, self.judges[name], answers, self._names, self._fits)
+            small_print = explaining.values(self._names)
+            return Verdict("wrong", f"✗ Not yet. {reply}\n{why}".strip(), small_print)
 
     def progress(self) -> Verdict:
         """Which exercises are solved: since the kernel started, or else as the page was saved."""
@@ -171,6 +181,7 @@ class Checks:
         lesson = LessonCells(handed_out(module))
         self._names = Names(shell.user_ns, lesson, hidden=set(shell.user_ns_hidden))
         shell.meta["epikit_names"] = self._names
+        watchers.append(self._fits.note)
 
     def _before_cell(self, info: Any) -> None:
         if exercise := exercise_in(info.raw_cell):  # until its check is reached
@@ -180,6 +191,7 @@ class Checks:
         self._told.clear()
         if self._names:
             self._names.start(*_text_and_id(info))
+            self._fits.start(self._names.turn)
 
     def _after_cell(self, result: Any) -> None:
         if self._names is None:

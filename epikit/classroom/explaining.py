@@ -1,15 +1,22 @@
 """What to tell a student about the cell that is running: its names, its check and its error."""
 
+import ast
 import builtins
 import re
+from numbers import Real
+
+import pandas as pd
 
 from epikit.classroom.beginners import UNREADABLE, advice_on
-from epikit.classroom.cells import names_bound, names_used
-from epikit.classroom.misreadings import misreadings
+from epikit.classroom.cells import exercise_in, names_bound, names_used, tree_of
+from epikit.classroom.misreadings import loose_ends, misreadings
 from epikit.classroom.names import Names, Turn
 from epikit.classroom.values import names_read
-from epikit.errors import in_code
+from epikit.errors import in_code, listed
+from epikit.fitting.result import Fit
+from epikit.models.base import Model
 
+LARGEST_SHOWN = 1e300  # a whole number may be too large for a float
 RUN_ABOVE = "Click in this cell, choose Run ▸ Run All Above Selected Cell, then run it again."
 
 
@@ -18,29 +25,65 @@ def remarks(names: Names, is_right: bool) -> list[str]:
     turn = names.turn
     if turn is None:
         return []
-    found = [*misreadings(turn.text), *_on_the_check(names, turn), *_on_whose(names, turn)]
+    found = misreadings(turn.text) + _on_the_check(names, turn, is_right)
+    if turn.exercise and not is_right:
+        found += loose_ends(turn.text) + _on_inputs(names, turn)
+    found += _on_whose(names, turn)
     theirs = {*names.taken(turn), *turn.lent}
     if not is_right:
         found += _on_earlier_cells(names, turn, theirs)
-    kept_back = turn.used & names.claimed - theirs
+    kept_back = turn.used & names.claimed - theirs - turn.bound
     if kept_back and not (is_right and turn.exercise):
         found.append(_kept_back(names, kept_back))
     return found
 
 
-def _on_the_check(names: Names, turn: Turn) -> list[str]:
-    found = []
-    home = names.lesson.exercise_at(turn.cell_id)
-    if turn.exercise and home not in (None, turn.exercise):
-        found.append(
-            f"This is the cell of Exercise {home}, but it checks {turn.exercise}. Change the "
-            f"number in its last line, and run {turn.exercise}'s own cell again."
-        )
+def _on_the_check(names: Names, turn: Turn, is_right: bool) -> list[str]:
+    """Whether the cell has kept the lines that the check relies on."""
+    cell = names.lesson.exercise_at(turn.cell_id) or names.cell
+    if cell is None or not cell.exercise:
+        return []
+    found, checked, line = [], exercise_in(turn.text), cell.text.splitlines()[-1]
+    if checked is None:
+        found.append(f"Nothing was checked. End this cell with `{line}`.")
+    elif checked != cell.exercise:
+        found.append(f"This is the cell of Exercise {cell.exercise}: end it with `{line}`.")
+    elif not is_right and turn.used and (names_used(line) - turn.used) & turn.bound:
+        found.append(f"The check is not given your answer. End this cell with `{line}`.")
+    elif not is_right:
+        for name, arguments in _definitions(cell.text).items():
+            theirs = _definitions(turn.text).get(name, arguments)
+            if theirs != arguments and (len(theirs) != len(arguments) or {*theirs} == {*arguments}):
+                found.append(f"The check calls `{name}({', '.join(arguments)})`, in that order.")
     if unset := sorted(turn.answers - turn.bound & turn.before.keys()):
         found.append(
-            f"This cell does not set {in_code(unset)}, so the check took an earlier value."
+            f"This cell does not set {in_code(unset)}, so the check took an earlier value. "
+            f"Begin your answer `{unset[0]} =`, with one equals sign."
         )
     return found
+
+
+def _on_inputs(names: Names, turn: Turn) -> list[str]:
+    """Name what the exercise works from, if the cell reaches for something else in its place."""
+    cell = names.cell
+    if cell is None or _definitions(cell.text):
+        return []
+    inputs = {name for name in cell.inputs & turn.given.keys() if _is_data(turn.given[name])}
+    others = turn.used - turn.bound - {*vars(builtins)} - inputs
+    strays = [name for name in others if name not in names.namespace]
+    strays += [name for name in others & names.made if _is_data(names.namespace.get(name))]
+    if not inputs or inputs & turn.used or not strays:
+        return []
+    return [f"This exercise works from {in_code(sorted(inputs))}."]
+
+
+def _is_data(value: object) -> bool:
+    return isinstance(value, pd.DataFrame | pd.Series | dict | Fit | Model)
+
+
+def _definitions(text: str) -> dict[str, list[str]]:
+    functions = [node for node in ast.walk(tree_of(text)) if isinstance(node, ast.FunctionDef)]
+    return {function.name: [one.arg for one in function.args.args] for function in functions}
 
 
 def _on_whose(names: Names, turn: Turn) -> list[str]:
@@ -91,9 +134,23 @@ def _on_earlier_cells(names: Names, turn: Turn, theirs: set[str]) -> list[str]:
 def _kept_back(names: Names, kept_back: set[str]) -> str:
     aliases = map(names.alias, sorted(kept_back))
     return (
-        f"This cell used the lesson's {in_code(sorted(kept_back))}. Yours is {in_code(aliases)}. "
-        "If you meant yours, change that first."
+        f"This cell used the lesson's {in_code(sorted(kept_back))}. "
+        f"Yours is {in_code(aliases)}, if you meant that."
     )
+
+
+def values(names: Names) -> str:
+    """The numbers behind an answer. A cell does not show them, and one may be a leftover."""
+    turn = names.turn
+    if turn is None:
+        return ""
+    shown = []
+    for name in dict.fromkeys(re.findall(r"\w+", turn.text)):
+        value = names.namespace.get(name)
+        if name in turn.used and isinstance(value, Real) and abs(value) < LARGEST_SHOWN:  # type: ignore[operator]
+            origin = "" if name in turn.bound else " (from an earlier cell)"
+            shown.append(f"{name} = {float(value):,.7g}{origin}")
+    return f"In this cell, {listed(shown)}." if shown else ""
 
 
 def edit(names: Names, changed: list[str]) -> str:
@@ -111,6 +168,12 @@ def edit(names: Names, changed: list[str]) -> str:
 def error(names: Names, error: BaseException | None) -> str:
     """What a traceback does not say: why a name is missing, or how to type an answer."""
     turn = names.turn
+    if turn and misreadings(turn.text) and not isinstance(error, NameError):
+        return ""  # the remark on that is nearer to the cause
+    if turn and "'function' object is not subscriptable" in str(error):
+        for word in sorted(names.made.intersection(re.findall(r"(\w+)\[", turn.text))):
+            if callable(names.namespace.get(word)):
+                return f"`{word}` is one of the lesson's functions, not a table of counts."
     if isinstance(error, SyntaxError) and turn and turn.exercise:
         return advice_on(error) or UNREADABLE
     name = getattr(error, "name", None)
@@ -126,7 +189,11 @@ def error(names: Names, error: BaseException | None) -> str:
         if re.search(rf"(?m)^check\(.*\b{name}\b", turn.text):
             return f"The check looks for your answer under `{name}`. Begin it `{name} =`."
         if re.search(rf"(?m)^\w+ *= *{name} *(#|$)", turn.text):
-            return f'{advice_on(error)} A choice goes in quotation marks: "{name}".'
+            return f'A choice goes in quotation marks: "{name}". If not: {advice_on(error)}'
+    if turn and any(name in arguments for arguments in _definitions(turn.text).values()):
+        return (
+            f"`{name}` has a value only inside its function. Move this line there, and indent it."
+        )
     if name in names.lesson.names - names.made:
         return f"{advice_on(error)} The lesson makes its own `{name}` only further down."
     if not names.lesson.cells:

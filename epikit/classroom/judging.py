@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import fields, is_dataclass
 from datetime import date as Date
 from datetime import timedelta
 from numbers import Number
@@ -11,14 +12,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from dateutil import parser
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
+from epikit.fitting.result import Fit
 from epikit.models.base import Array
 
 ALL_DIGITS = 12  # beyond these, two floats differ only by arithmetic
 CLOSE = 0.1  # a miss this small may come from rounding along the way, as of 0.068 to 0.07
 MOST_LABELS = 6
 MORE_DIGITS = "Close: give more digits."
+CHECK_DIGITS = (
+    "Close: if you rounded along the way, give more digits, and check your typing. Or else:"
+)
 SCALES = {"%": 0.01, "k": 1e3, "thousand": 1e3, "lakh": 1e5, "million": 1e6, "crore": 1e7}
 # Only the course's own units: "3 weeks" and "3 May" must not be read as 3.
 TYPED_NUMBER = re.compile(
@@ -45,6 +50,29 @@ class Wrong(Exception):
     """
 
 
+class Miss(Wrong):
+    """A wrong answer whose cause the judge does not know. The student's working may show it.
+
+    Parameters
+    ----------
+    reply : str
+        What to say if it does not.
+    right : sequence of float
+    fits : list of Fit
+        As for `expect`, which raises this.
+
+    Examples
+    --------
+    >>> raise Miss("Rank the three fits.")
+    Traceback (most recent call last):
+    epikit.classroom.judging.Miss: Rank the three fits.
+    """
+
+    def __init__(self, reply: str, right: ArrayLike = (), fits: Iterable[Fit] = ()) -> None:
+        super().__init__(reply)
+        self.right, self.fits = np.asarray(right, dtype=float), list(fits)
+
+
 class Unfinished(Exception):
     """The answer still holds `...`."""
 
@@ -65,7 +93,8 @@ def expect(
     within: float = 0,
     digits: int = 2,
     share: bool = False,
-    name: str = "",
+    name: str | list[str] = "",
+    fits: Iterable[Fit] = (),
 ) -> None:
     """Let a right answer pass, even when rounded, and raise `Wrong` for any other.
 
@@ -87,8 +116,11 @@ def expect(
         rest cut off, the reply asks for more.
     share : bool
         `right` and the slips are shares of 1, and a percentage is as good.
-    name : str
-        Which answer the reply is about, where an exercise has several.
+    name : str, or list of str
+        Which answer the reply is about, where an exercise has several. With a list, `answer` is
+        a list of those answers.
+    fits : list of Fit
+        Those from which `right` comes. A wrong answer is told how the student's differ.
 
     Examples
     --------
@@ -102,6 +134,14 @@ def expect(
     epikit.classroom.judging.Wrong: That is from one case.
     """
     target = np.atleast_1d(np.asarray(right, dtype=float))
+
+    def is_right(given: Array) -> Flags:
+        is_near = abs(given - target) <= (within or rel * abs(target))
+        return is_near | (_digits_kept(given, target) >= digits)
+
+    if not isinstance(name, str):
+        answer = [number(one, its_name) for one, its_name in zip(answer, name, strict=True)]
+        name = " and ".join(np.array(name)[~is_right(np.array(answer))])
     given = np.array(numbers(answer, len(target), name or "Your answer"))
     readings = [given]
     if share and "%" not in str(answer):
@@ -117,7 +157,7 @@ def expect(
 
     for given in readings:
         kept = _digits_kept(given, target)
-        if not (agrees(target) | (kept >= digits)).all():
+        if not is_right(given).all():
             continue
         for value, reply in slips:
             kept_of_slip = _digits_kept(given, value).min()
@@ -131,24 +171,41 @@ def expect(
     for given in readings:
         too_coarse = (agrees(target) | _is_cut_from(given, target)).all()
         for value, reply in slips:
-            is_exact = _digits_kept(given, value).min() == ALL_DIGITS
-            if is_exact or (is_slip(value) and not too_coarse):
+            kept_of_slip = _digits_kept(given, value).min()
+            if kept_of_slip == ALL_DIGITS or (kept_of_slip >= 2 and not too_coarse):
                 raise Wrong(reply)
+            if is_slip(value) and not too_coarse:  # or else near it by chance
+                raise Miss(reply, target)
         if too_coarse:
             raise Wrong(about + MORE_DIGITS)
     for given in readings:
         if (agrees(target) | (abs(given - target) <= CLOSE * abs(target))).all():
-            raise Wrong(
-                f"{about}Close: if you rounded along the way, give more digits. "
-                f"If not, look again. {otherwise}"
-            )
+            raise Miss(f"{about}{CHECK_DIGITS} {otherwise}", target, fits)
     given = readings[0]
+    off = ~is_right(given)
     for word in ("thousand", "million"):
         in_full = given * SCALES[word]
-        is_right = near(in_full, target, rel) or (_digits_kept(in_full, target) >= digits).all()
-        if is_right and (abs(given) >= 1).all():
+        if is_right(in_full).all() and (abs(given) >= 1).all():
             raise Wrong(f"{name or 'Your answer'} should be written in full, not in {word}s.")
-    raise Wrong(otherwise)
+    if name and name not in otherwise:
+        otherwise = about + otherwise
+    raise Miss(_wrong_size(given[off], target[off], name) or otherwise, target, fits)
+
+
+def _wrong_size(given: Array, target: Array, name: str) -> str:
+    """The reply to the right digits with a zero too few or too many, if that is what they are."""
+    for power in (-3, -2, -1, 1, 2, 3):
+        factor = 10.0**power
+        scaled = given * factor
+        if (_digits_kept(scaled, target) >= 3).all() or near(scaled, target, rel=0.002):
+            size = (
+                f"{factor:,.0f} times too small"
+                if power > 0
+                else f"{1 / factor:,.0f} times too large"
+            )
+            about = name or "Your answer"
+            return f"{about} has the right digits, but is {size}. Check its zeros and its unit."
+    return ""
 
 
 def _unit(value: Array, digits: int) -> Array:
@@ -234,7 +291,10 @@ def number(answer: Any, name: str = "Your answer") -> float:
     except OverflowError:
         value = math.inf
     if not math.isfinite(value):
-        raise Wrong(f"{name} is {value}. Look for a missing value or a division by zero.")
+        raise Wrong(
+            f"{name} is {value}, which comes from a missing value, a division by zero, or the "
+            "logarithm or root of a negative number."
+        )
     return value
 
 
@@ -274,9 +334,15 @@ def _what_it_is(answer: Any) -> str:
     if isinstance(answer, pd.DataFrame):
         return f"{kind}: a whole table. Pick out a column, and then one of its values"
     if isinstance(getattr(answer, "params", None), pd.Series):
-        return f'{kind}. Take one number from it, as in .params["{answer.params.index[0]}"]'
+        ways = [f'.params["{answer.params.index[0]}"]']
+        ways += [f".model.{name}" for name in answer.model.reported]
+        return f"{kind}. Take one number from it, as in {' or '.join(ways)}"
     if answer is None:
         return "None, which is what `print` gives. Leave `print` out of the line with the `=`"
+    if isinstance(answer, property):
+        return "not worked out. Take it from your fit's `.model`, not from the model's class"
+    if is_dataclass(answer) and not isinstance(answer, type):
+        return f"{kind}. Take one number from it, as in .{fields(answer)[-1].name}"
     if callable(answer):
         return "a function. Brackets after its name give its result, as in .sum()"
     return kind
@@ -303,11 +369,11 @@ def numbers(answer: Any, count: int, name: str = "Your answer") -> list[float]:
     if isinstance(answer, pd.DataFrame | np.ndarray):
         answer = np.atleast_1d(np.squeeze(np.asarray(answer))).tolist()
     if not isinstance(answer, list | tuple | range | pd.Series | pd.Index):
-        raise Wrong(f"{name} should be a list of {count} numbers.")
+        raise Wrong(f"{name} should be a list of {count} numbers, in square brackets.")
     if len(answer) != count:
+        shown = ", ".join(map(str, list(answer)[:MOST_LABELS]))
         raise Wrong(
-            f"{name} should be a list of {count} numbers, but it has {len(answer)}. If you took a "
-            "slice, `[a:b]` starts at position a and stops just before b."
+            f"{name} should be a list of {count} numbers, but it has {len(answer)}: [{shown}]."
         )
     return [number(item, f"{name}: each item") for item in answer]
 
@@ -474,7 +540,10 @@ def call(function: Any, *arguments: Any) -> Any:
     if unfinished(result):
         raise Unfinished
     if result is None:
-        raise Wrong("Your function returns nothing. Does it end with a `return`?")
+        raise Wrong(
+            "Your function returns nothing. End it with a `return`, indented by just 4 spaces, so "
+            "that every case reaches one."
+        )
     return result
 
 

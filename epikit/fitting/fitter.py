@@ -1,6 +1,6 @@
 """`fit`: from a model class and a case table to the best parameters."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import tee
 from typing import Any
 
@@ -18,6 +18,7 @@ from epikit.fitting.table import Table
 from epikit.progress import with_progress, working
 
 _OPTIONS = ("to", "fixed", "start", "bounds", "noise", "weights")
+watchers: list[Callable[[Fit], None]] = []  # a lesson's checks look at the student's fits
 
 
 def fit(
@@ -92,7 +93,10 @@ def fit(
         if noise == "negbin":
             search, optimum = to_negative_binomial(search, optimum, guesses_again)
     notes += notes_on_model
-    return Fit(table.copy_of_cases(), table.clock, search, optimum, notes, options)
+    result = Fit(table.copy_of_cases(), table.clock, search, optimum, notes, options)
+    for watcher in watchers:
+        watcher(result)
+    return result
 
 
 def growing_windows(

@@ -19,7 +19,8 @@ def italy(last_day: str = "2020-04-10") -> Any:
 
 @cache
 def fit_of(last_day: str = "2020-04-10", to: str | None = None) -> ek.Fit:
-    return ek.fit(ek.BirthDeath, italy(last_day), to=to, bounds={"mu": (None, None)})
+    lifted = {"mu": (None, None)} if to else None
+    return ek.fit(ek.BirthDeath, italy(last_day), to=to, bounds=lifted)
 
 
 @cache
@@ -73,7 +74,7 @@ def new_cases_turn_first(new_cases_peak: Any) -> str:
 
 @check.exercise("3.3")
 def removal_rate(mu_estimate: Any) -> str:
-    if np.size(mu_estimate) > 1 and not isinstance(mu_estimate, tuple):
+    if np.size(mu_estimate) > 1 and not isinstance(mu_estimate, tuple | np.ndarray):
         raise Wrong("That is a whole column. Take the removed on the last day, with .iloc[-1].")
     known = italy()
     removed, area = known.total - known.active, known.active.sum()
@@ -96,13 +97,14 @@ def removal_rate(mu_estimate: Any) -> str:
 
 @check.exercise("3.4")
 def joint_against_single(mu_joint: Any, mu_active_alone: Any) -> str:
-    both, active, total = (fit_of("2020-03-21", to).model.mu for to in (None, "active", "total"))
+    fits = [fit_of("2020-03-21", to) for to in (None, "active", "total")]
+    both, active, total = (fit.model.mu for fit in fits)
     slips = {
         fit_of().model.mu: "That mu_joint is from the counts to 10 April. End them on 21 March.",
         active: "The two answers are the wrong way round.",
     }
     advice = "For mu_joint, end the table on 21 March and leave out `to`."
-    expect(mu_joint, both, advice, slips, rel=0.02, share=True, name="mu_joint")
+    expect(mu_joint, both, advice, slips, rel=0.02, share=True, name="mu_joint", fits=fits[:2])
     if abs(number(mu_active_alone, "mu_active_alone")) < 1e-6:
         raise Wrong("mu_active_alone has stopped on its bound of 0. Lift it with `bounds`.")
     slips = {
@@ -111,7 +113,16 @@ def joint_against_single(mu_joint: Any, mu_active_alone: Any) -> str:
         -active: "mu_active_alone has lost its sign, which is the point.",
     }
     advice = 'For mu_active_alone, use the same days, to="active" and the lifted bound.'
-    expect(mu_active_alone, active, advice, slips, rel=0.02, share=True, name="mu_active_alone")
+    expect(
+        mu_active_alone,
+        active,
+        advice,
+        slips,
+        rel=0.02,
+        share=True,
+        name="mu_active_alone",
+        fits=fits[:2],
+    )
     return (
         f"Either series alone gives an impossible μ. Together they give {both:.3f}, because the "
         "gap between them is the removed, which is what μ describes."
@@ -164,11 +175,11 @@ def against_sir(sir_population: Any, sir_peak_day: Any) -> str:
     if number(sir_population, "sir_population") > 1e7:
         raise Wrong("That is the N to expect. Let the fit choose N, and report what it finds.")
     advice = 'Fit both series, to=["active", "total"], using the table `known`.'
-    expect(sir_population, sir.model.N, advice, rel=0.02, name="sir_population")
+    expect(sir_population, sir.model.N, advice, rel=0.02, name="sir_population", fits=[sir])
     day = day_number(sir_peak_day, DAY_1, "sir_peak_day")
     slips = {fit_of().model.peak_day: "N is right. That peak day is the birth-and-death fit's."}
     advice = "N is right. The peak day is the fit's .model.peak_day."
-    expect(day, sir.model.peak_day, advice, slips, within=0.6, name="sir_peak_day")
+    expect(day, sir.model.peak_day, advice, slips, within=0.6, name="sir_peak_day", fits=[sir])
     return (
         f"SIR needs an Italy of {round(sir.model.N, -3):,.0f} people, fewer than were to fall ill "
         f"by May. Its RMSE is {sir.rmse / fit_of().rmse:.1f} times the birth-and-death fit's, and "
@@ -241,10 +252,15 @@ def how_late(R_on_day_49: Any, first_day_below_1: Any) -> str:
     slips = {
         (infections < 1).idxmax(): unseen,
         right - 1: "R is still just above 1 on that day.",
+        reports[right]: "That is R on that day. For the day itself, take `.index[0]`.",
         right - 40: "That is the delay. Give the day's number.",
     }
-    advice = "R_on_day_49 is right. Now look down `estimate` for the first value below 1."
+    advice = (
+        "R_on_day_49 is right. Now find the first `estimate` below 1, and give its row's label."
+    )
     day = day_number(first_day_below_1, DAY_1, "first_day_below_1")
+    if day > right and day % 1 == 0:
+        raise Wrong("It is below 1 sooner than that. A loop needs a `break` at the first such day.")
     expect(day, right, advice, slips, within=0.4, name="first_day_below_1")
     return (
         f"Nine days into a lockdown that worked at once, R still reads {reports[49]:.1f}. The good "

@@ -83,7 +83,10 @@ def pooled_errors(ratios: Any) -> str:
         (relative(scores)[names], "That mixes both weeks. Keep the rows in which week is 2."),
         (relative(scores.drop(second.index))[names], "That is week 1. Keep the rows of week 2."),
     ]
-    otherwise = "Take each forecaster's mean `error` in week 2, and then divide."
+    otherwise = (
+        "Take each forecaster's mean `error` in week 2, and then divide by the one of those that "
+        'is labelled "baseline".'
+    )
     expect([ratios[name] for name in names], right[names], otherwise, slips, share=True)
     ranked = right.drop("baseline").sort_values()
     listed = ", ".join(f"{name} {ratio:.2f}" for name, ratio in ranked.items())
@@ -128,7 +131,7 @@ def how_many_to_order(level_to_order: Any, level_if_dear: Any) -> str:
         }
         otherwise = (
             f"For {name}, find the τ for which the two weights, τ and 1 − τ, stand as {lacking} "
-            f"to {left_over}."
+            f"to {left_over}. It need not be one of `LEVELS`."
         )
         expect(answer, right, otherwise, slips, within=0.003, share=True, name=name)
     return (
@@ -186,7 +189,7 @@ def enter_the_contest(my_forecast: Any) -> str:
         raise Wrong("That is `cautious` as it stands. Make your change inside my_forecast.")
     if not board["you"] < 0.9999:
         raise Wrong(
-            f"Your relative WIS is {board['you']:.2f}, and must be below 1. If relative_error is "
+            f"Your relative WIS is {board['you']:.3g}, and must be below 1. If relative_error is "
             "below 1, mend the spread; if not, mend the median."
         )
     india = {"India in 2021": ek.load("covid19_india_2021")}

@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 import epikit as ek
-from epikit.classroom import Checks, Wrong, choose, day_number, expect, near, number, returned
+from epikit.classroom import Checks, Wrong, choose, day_number, expect, near, returned
 
 check = Checks()
 
@@ -41,14 +41,13 @@ def size_from_the_turn(K_logistic: Any, K_gompertz: Any) -> str:
         so_far / model(K=1, r=0.1, tp=0).curves(0).total.iloc[0]
         for model in (ek.Logistic, ek.Gompertz)
     )
-    if min(number(K_logistic, "K_logistic"), number(K_gompertz, "K_gompertz")) < so_far:
-        raise Wrong(
-            "A final size cannot be below the total so far, which is a share of K: divide by "
-            "that share. Give it in cases, not in thousands."
-        )
-    advice = "The logistic curve turns when the total is half of K."
-    expect(K_logistic, logistic, advice, digits=3, name="K_logistic")
+    divide = "A final size cannot be below the total so far: divide that by its share of K."
+    advice = "The logistic curve turns when the total is half of K, and that total is 67,000."
+    expect(
+        K_logistic, logistic, advice, {so_far**2 / logistic: divide}, digits=3, name="K_logistic"
+    )
     slips = {
+        so_far**2 / gompertz: divide,
         logistic: "K_logistic is right, but Gompertz's curve turns before halfway.",
         10 * so_far: "The logarithm is the natural one: log(x) = 1 means x = e.",
     }
@@ -90,19 +89,20 @@ def closed_form(total_cases: Any) -> str:
 
 @check.exercise("2.3")
 def moving_day_1(three_days_earlier: Any, three_days_later: Any) -> str:
-    sizes = [
-        number(three_days_earlier, "three_days_earlier"),
-        number(three_days_later, "three_days_later"),
-    ]
+    names, sizes = (
+        ["three_days_earlier", "three_days_later"],
+        [three_days_earlier, three_days_later],
+    )
     tables = [india("2020-03-20"), india("2020-03-26")]
-    earlier, later = (final_size(cases) for cases in tables)
+    fits = [ek.fit(ek.BiswasRoy, cases) for cases in tables]
+    earlier, later = (fit.model.final_size for fit in fits)
     richards = tuple(final_size(cases, ek.Richards) for cases in tables)
     slips = {
         (later, earlier): "Those are the wrong way round. Earlier is −3 on the slider.",
         richards: "Those are Richards' sizes. Read the line for BiswasRoy.",
     }
     advice = "Choose India, move day 1 by −3 and then by 3, and read BiswasRoy's final size."
-    expect(sizes, [earlier, later], advice, slips, rel=0.03)
+    expect(sizes, [earlier, later], advice, slips, rel=0.03, name=names, fits=fits)
     return (
         f"The forecast moves {earlier / later:.0f}-fold on a choice that says nothing about the "
         "epidemic. Before the turn, the counts are too weak to overrule it."
@@ -135,7 +135,10 @@ def overtaken(day_in_may: Any) -> str:
         raise Wrong("That is when it happens to Richards. Read the line for BiswasRoy.")
     if answer < right:
         raise Wrong(f"On {answer:g} May, Germany's BiswasRoy size is still above the count so far.")
-    raise Wrong(f"By {answer:g} May it has already fallen below the count so far. Step back.")
+    raise Wrong(
+        f"By {answer:g} May it has already fallen below the count so far. Step back, or in a loop "
+        "`break` at the first such day."
+    )
 
 
 @check.exercise("2.6")
@@ -154,10 +157,12 @@ def agreement(lesson: Any) -> str:
 @check.exercise("2.7")
 def against_birth_and_death(germany_total: Any, india_total: Any) -> str:
     answers = {"Germany": (germany_total, germany()), "India": (india_total, india())}
-    shares = []
-    for country, (answer, cases) in answers.items():
-        totals = ek.fit(ek.BirthDeath, cases).predict("2020-07-31").total
+    fits, shares = [ek.fit(ek.BirthDeath, cases) for _, cases in answers.values()], []
+    for fit, (country, (answer, cases)) in zip(fits, answers.items(), strict=True):
+        totals = fit.predict("2020-07-31").total
         real = ek.load("covid19", country).total["2020-07-31"]
+        if near(answer, cases.total.iloc[-1], within=0.5):  # Germany's rounds as its forecast does
+            raise Wrong(f"For {country}, that is the last count. Take the prediction's total.")
         slips = {
             totals[cases.index[-1]]: f"For {country}, that is the last day fitted. Give predict "
             "the date.",
@@ -167,7 +172,7 @@ def against_birth_and_death(germany_total: Any, india_total: Any) -> str:
             f"Fit ek.BirthDeath to `{country.lower()}`, with no other options, and take the last "
             "value in the column `total` of its prediction."
         )
-        expect(answer, totals.iloc[-1], advice, slips, name=f"{country.lower()}_total")
+        expect(answer, totals.iloc[-1], advice, slips, name=f"{country.lower()}_total", fits=fits)
         shares.append(totals.iloc[-1] / real)
     return (
         f"That is {shares[0]:.0%} of Germany's real total and {shares[1]:.0%} of India's: no "
@@ -182,6 +187,7 @@ def days_without_a_report(inflation: Any) -> str:
     right = (len(sars.asfreq("D")) - 1) / (len(sars) - 1)
     slips = {
         1 / right: "That is upside down. A report holds more than one day's cases, on average.",
+        1: "`.count()` and `.mean()` skip the blank rows. Count all of a table's rows with `len`.",
         right - 1: "That is the excess alone. The factor should be 1 more than that.",
         7 / 6: "That is about right for Sundays alone. Count the days, and divide by the reports.",
     }

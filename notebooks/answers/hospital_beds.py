@@ -28,7 +28,10 @@ def judge_night(today: tuple[list[int], list[int]], T: float, infected: Any, war
     infected = numbers(infected, len(before), "The infected belt")
     ward = numbers(ward, len(ward_before), "The ward belt")
     if not (near(infected[1:], before[:-1]) and near(ward[1:], ward_before[:-1])):
-        raise Wrong("Each cohort moves one slot to the right, unchanged. Newcomers go first.")
+        raise Wrong(
+            "Each cohort moves one slot to the right, unchanged. Newcomers go first, and then come "
+            f"{before[:-1]} of the infected, and {ward_before[:-1]} on the ward."
+        )
     for given, exact in [(infected[0], T * sum(before)), (ward[0], before[-1] / 4)]:
         if given % 1 == 0 and 1e-6 < abs(given - exact) < 1:
             raise Wrong("Do not round. A cohort is an average, so it may hold part of a person.")
@@ -80,7 +83,7 @@ def isolation(R_with_isolation: Any) -> str:
         model.R0 - model.T0 * model.j: "In this model people infect others while they incubate.",
     }
     otherwise = "Add the days incubating, without symptoms and ill, each times its share; then × T."
-    expect(R_with_isolation, model.R0, otherwise, slips)
+    expect(R_with_isolation, model.R0, otherwise, slips, rel=0.005)
     return (
         f"R falls from {ek.Basu().R0:.2f} to {model.R0:.2f}, still far above 1. In this model "
         "so much spreads before or without symptoms that isolating the ill is not enough."
@@ -159,12 +162,12 @@ def against_birth_and_death(totals_on_20_june: Any) -> str:
         if near([basu, birth_death], right):
             raise Wrong("Return the birth-and-death forecast first, then Basu's.")
         how = "Fit BirthDeath to the table `cases` with no `to`, and predict 20 June."
-        expect(birth_death, right[0], how, rel=0.002)
+        expect(birth_death, right[0], how, rel=0.002, fits=fits)
         how = (
             'Fit Basu to `cases` with to="total". Fix n1 at Italy\'s date, day 24, and '
             "delta_H at 0.03, but leave Tf free."
         )
-        expect(basu, right[1], how, rel=0.002)
+        expect(basu, right[1], how, rel=0.002, fits=fits)
         errors += list(right / happened - 1)
     return (
         "From 10 April the floor is no help: birth and death is off by {:+.0%}, Basu by {:+.0%}. "
@@ -176,14 +179,15 @@ def against_birth_and_death(totals_on_20_june: Any) -> str:
 def testing_looks_like_spread(apparent_R_final: Any) -> str:
     truth = ek.Basu(beta0=0.1, n2=30, n_beta=60)
     reported = truth.curves(range(1, 81))
-    naive = ek.fit(ek.Basu, reported, to="total", fixed={"n1": 37, "delta_H": 0.02}).model
+    fit = ek.fit(ek.Basu, reported, to="total", fixed={"n1": 37, "delta_H": 0.02})
+    naive = fit.model
     slips = {
         truth.R_final: "That is the truth. Fit the total, and tell the fit nothing of testing.",
         naive.R0: "That is R0, before the measures. Ask the fitted model for R_final.",
         naive.Tf: "That is Tf. R_final is Tf times the infectious days.",
     }
     otherwise = 'Fit `reported` with to="total", fixing only n1 and delta_H.'
-    expect(apparent_R_final, naive.R_final, otherwise, slips, rel=0.005)
+    expect(apparent_R_final, naive.R_final, otherwise, slips, rel=0.005, fits=[fit])
     return (
         f"The fit says {naive.R_final:.2f}, and the truth is {truth.R_final:.2f}. From cases "
         "alone, more testing looks just like more transmission."
@@ -200,6 +204,7 @@ def twin_epidemic(twin_beta0: Any, twin_n_beta: Any) -> str:
     expect(twin_beta0, beta0, otherwise, slips, share=True, name="twin_beta0")
     slips = {
         2 * first.n_beta: "The slope must halve, but the twin's ramp also has further to climb.",
+        first.n2 + n_beta: "That is the day on which the ramp ends. n_beta is its length.",
         first.n_beta: "With that ramp the twin tests everyone by day 90, and reports double.",
     }
     otherwise = "The twin's share tested must rise half as much each day as the first one's."

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 import epikit as ek
-from epikit.classroom import Checks, Wrong, call, choose, expect, number, option, returned
+from epikit.classroom import Checks, Miss, Wrong, call, choose, expect, number, option, returned
 
 check = Checks()
 TRUTH = ek.Logistic(K=20_000, r=0.15, tp=40)
@@ -43,15 +43,23 @@ def first_closed_day() -> int:
 
 
 @cache
-def germanys_ends(noise: str, method: str) -> list[float]:
-    return ends(ek.fit(ek.Richards, germany(), noise=noise), method)
+def germanys_fit(noise: str) -> ek.Fit:
+    return ek.fit(ek.Richards, germany(), noise=noise)
 
 
 @cache
-def italys_ranking(noise: str) -> pd.Series:
+def germanys_ends(noise: str, method: str) -> list[float]:
+    return ends(germanys_fit(noise), method)
+
+
+@cache
+def italys_fits(noise: str) -> list[ek.Fit]:
     italy = ek.load("covid19", "Italy").loc["2020-02-25":"2020-04-20"]
-    curves = [ek.Richards, ek.Gompertz, ek.Logistic]
-    return ek.compare([ek.fit(curve, italy, noise=noise) for curve in curves]).delta_aic
+    return [ek.fit(curve, italy, noise=noise) for curve in (ek.Richards, ek.Gompertz, ek.Logistic)]
+
+
+def italys_ranking(noise: str) -> pd.Series:
+    return ek.compare(italys_fits(noise)).delta_aic
 
 
 @check.exercise("6.1")
@@ -68,13 +76,14 @@ def share_that_hold(coverage: Any) -> str:
         one_end = "An interval holds the truth only if both ends are on the right side: &."
         slips = [
             (right * len(table), "Give a share between 0 and 1, not a count."),
-            *((value, one_end) for value in (above.mean(), below.mean(), 1) if value != right),
+            *((value, one_end) for value in (above.mean(), below.mean()) if value != right),
+            (1, f"That counts every row. {one_end} Add up the True ones with .sum()."),
             (1 - right, "That is the share that miss the truth."),
             (right * len(table) / 100, "Divide by len(intervals): a table need not have 100 rows."),
         ]
         advice = (
             f"In a table of mine, {right * len(table):.0f} of 8 intervals hold the truth, and you "
-            f"give {answer:.3g}. Use the function's own two arguments."
+            f"give {answer:.3g}."
         )
         expect(answer, right, advice, slips, share=True)
     return "Make your prediction below. Then test it with coverage(on_totals, truth.K)."
@@ -176,9 +185,11 @@ def germany_again(K_low: Any, K_high: Any) -> str:
         (germanys_ends("poisson", "profile"), "That is with Poisson noise, which is too little."),
         (right[::-1], "The two ends are the wrong way round."),
     ]
-    advice = 'Fit ek.Richards to `germany_known` with noise="negbin", and read the row for K.'
-    answer = [number(K_low, "K_low"), number(K_high, "K_high")]
-    expect(answer, right, advice, slips, within=100, digits=3)
+    advice = (
+        'Fit ek.Richards to `germany_known` with noise="negbin", and read `low` and `high` for K.'
+    )
+    names, fits = ["K_low", "K_high"], [germanys_fit("negbin")]
+    expect([K_low, K_high], right, advice, slips, within=100, digits=3, name=names, fits=fits)
     return f"The same curve and counts, and {np.ptp(right) / np.ptp(before):.1f} times as wide."
 
 
@@ -207,7 +218,6 @@ def bootstrap_interval(days_to_90_percent: Any) -> str:
         }
         share = model.curves(day).total.item() / model.K
         advice = f"On your day, {day:.1f}, {model} has reached {share:.1%} of K. Solve for t."
-        advice += " Take its numbers from the argument, as in model.r."
         expect(day, model.tp + later, advice, slips, within=0.06)
     return (
         'Now try counts_fit.intervals(method="bootstrap", of=days_to_90_percent, runs=99). '
@@ -217,16 +227,17 @@ def bootstrap_interval(days_to_90_percent: Any) -> str:
 
 @check.exercise("6.10")
 def italy_by_aic(best_curve: Any, runner_up_delta: Any) -> str:
-    ranking = italys_ranking("negbin")
+    ranking, fits = italys_ranking("negbin"), italys_fits("negbin")
     if option(best_curve, sorted(ranking.index)) != ranking.index[0]:
-        raise Wrong("The best curve has the least AIC: it is the first row of ek.compare.")
+        advice = "The best curve has the least AIC: the first row of ek.compare, for Italy's fits."
+        raise Miss(advice, fits=fits)
     slips = {
         italys_ranking("normal").iloc[1]: "That compares fits to the totals, where AIC is not "
         'valid. Use noise="negbin".',
         ranking.iloc[2]: "That is the last curve's. The runner-up is in the second row.",
     }
     advice = 'The curve is right. Give the second row\'s delta_aic, with noise="negbin".'
-    expect(runner_up_delta, ranking.iloc[1], advice, slips, name="runner_up_delta")
+    expect(runner_up_delta, ranking.iloc[1], advice, slips, name="runner_up_delta", fits=fits)
     return (
         f"A lead of {ranking.iloc[1]:.1f} is modest: these counts cannot rule {ranking.index[1]} "
         "out, so report what both curves say."

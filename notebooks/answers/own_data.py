@@ -76,7 +76,10 @@ def daily_or_cumulative(halls: Any) -> str:
         raise Wrong("Your answer should be the whole table that ek.read_cases returns.")
     right = ek.read_cases(HALLS, cumulative=False, quiet=True)["total"]
     if near(halls["total"], right.diff().fillna(right)):
-        raise Wrong("These are still read as running totals. The Check note names the argument.")
+        raise Wrong(
+            "These are still read as running totals. The Check note names the argument, which goes "
+            "inside the brackets, after HALLS and a comma."
+        )
     if not near(halls["total"], right):
         raise Wrong("Read HALLS again, and change nothing but how its counts are taken.")
     return (
@@ -86,11 +89,15 @@ def daily_or_cumulative(halls: Any) -> str:
 
 
 @cache
-def rate_with(value: float | None, date: str = "2024-03-08") -> float:
-    """The town's r, with one total changed. None makes it unknown."""
+def fit_with(value: float | None, date: str = "2024-03-08") -> ek.Fit:
+    """The town's fit, with one total changed. None makes it unknown."""
     total = ek.read_cases(TOWN, quiet=True)["total"]
     changed = total.mask(total.index == date, np.nan if value is None else value)
-    return float(ek.fit(ek.Logistic, changed.to_frame()).params["r"])
+    return ek.fit(ek.Logistic, changed.to_frame())
+
+
+def rate_with(value: float | None, date: str = "2024-03-08") -> float:
+    return float(fit_with(value, date).params["r"])
 
 
 @check.exercise("8.3")
@@ -105,7 +112,7 @@ def one_bad_cell(r_mended: Any) -> str:
         rate_with(81): "81 is a fair guess, but the fit would treat it as a count. Unknown is NaN.",
     }
     advice = "Set that one day's total to NaN, fit ek.Logistic, and give its r."
-    expect(r_mended, right, advice, slips, rel=0.003, share=True)
+    expect(r_mended, right, advice, slips, rel=0.003, share=True, fits=[fit_with(None)])
     return (
         f"{right:.3f} per day against {with_slip:.3f} with the slip; the counts were made "
         "with 0.35. Least squares squares each miss, so one wild count can outvote the rest."
@@ -141,7 +148,7 @@ def hold_out(held_out_ratio: Any) -> str:
             f"For {model.__name__} on {country} with {days} days hidden, the ratio is "
             f"{right:.3f}; you give {answer:.3f}. {advice}"
         )
-        expect(answer, right, told, slips, rel=0.002)
+        expect(answer, right, told, slips, rel=0.002, fits=[fit])
         ratios.append(right)
     return (
         f"On three countries it gives {', '.join(f'{ratio:.2f}' for ratio in ratios)}. "
@@ -204,7 +211,9 @@ def own_model(SEIR_class: Any) -> str:
         if not near(curves["active"], right["active"], within=1e-4 * ours.N):
             raise Wrong('"active" is off. It is I alone, from S = N − I0, E = 0, I = I0 on day 1.')
         if not near(curves["total"], right["total"], within=1e-4 * ours.N):
-            raise Wrong('"total" is all who turned infectious, I + R. The exposed have not yet.')
+            raise Wrong(
+                '"total" is all who turned infectious, N − S − E. The exposed have not yet.'
+            )
     return "That is a whole model. Run the cells below, and they will use yours."
 
 
@@ -238,8 +247,9 @@ def latent_period_and_R0(R0_half_day: Any, R0_two_days: Any) -> str:
         (right[::-1], "σ is one over the latent period, so half a day is σ = 2."),
         ([fit.model.beta for fit in fits], "Those are the two values of β. R0 is β/γ."),
     ]
-    advice = "Fit again for each σ, with N = 763 and I0 = 3 still fixed, and give β/γ."
-    expect([R0_half_day, R0_two_days], right, advice, slips, rel=0.03)
+    advice = "Fit again for each σ, with N = 763 and I0 = 3 still fixed, and give its own β/γ."
+    names = ["R0_half_day", "R0_two_days"]
+    expect([R0_half_day, R0_two_days], right, advice, slips, rel=0.03, name=names, fits=fits)
     return (
         f"R0 goes from {right[0]:.1f} to {right[1]:.0f}. Both fit somewhat worse than one day did, "
         f"with typical misses of {fits[0].rmse:.0f} and {fits[1].rmse:.0f} boys, yet both follow "
@@ -260,6 +270,10 @@ def one_season(rsv_cases: Any) -> str:
     one_region = 'That is one region. The region "all" adds them up.'
     slips = {
         ever: "That total still holds the winter before. Restart the table first.",
+        bulletin_cases(
+            "all", "RSV", since="2023-10-08"
+        ): "That leaves out the week that ends on 7 October. Restart on that day, or subtract the "
+        "total of the row before.",
         bulletin_cases("North", "RSV"): one_region,
         bulletin_cases("South", "RSV"): one_region,
         bulletin_cases("all", "influenza"): "That is influenza. Change the disease in where.",
@@ -291,7 +305,9 @@ def without_the_last_rows(R_complete: Any) -> str:
         last_R("reported", 0): by_report,
         last_R("reported", 10): by_report,
     }
-    advice = "Give ek.estimate_R all but the last ten rows, and take the last estimate."
+    advice = (
+        "Give ek.estimate_R all but the last ten rows and `interval`, and take the last estimate."
+    )
     expect(R_complete, right, advice, slips)
     return (
         f"{right:.2f}, where the whole table said {fooled:.2f}. The price is that this news is ten "

@@ -182,17 +182,17 @@ def long_memory(reason: Any) -> str:
 @check.exercise("4.7")
 def against_sir(sir_population: Any, sir_peak_day: Any) -> str:
     N = number(sir_population, "sir_population")
-    day = day_number(sir_peak_day, START, "sir_peak_day")
     sixth, sir = fit_to("2021-05-14"), sir_fit()
     if near(N, 1.4e9, rel=0.05):
         raise Wrong("Leave N free, and report what the fit makes of it.")
     if near(N, sir.model.N / 1e6, rel=0.02):
         raise Wrong("sir_population should be in people, not in millions.")
     advice = 'Fit both series, to=["active", "total"], of the restarted `wave` to 14 May.'
-    expect(N, sir.model.N, advice, rel=0.02, name="sir_population")
+    expect(N, sir.model.N, advice, rel=0.02, name="sir_population", fits=[sir])
+    day = day_number(sir_peak_day, START, "sir_peak_day")
     slips = {sixth.model.peak_day: "N is right. That is the birth-and-death model's peak day."}
     advice = "N is right. The peak day is the fit's .model.peak_day."
-    expect(day, sir.model.peak_day, advice, slips, within=0.6, name="sir_peak_day")
+    expect(day, sir.model.peak_day, advice, slips, within=0.6, name="sir_peak_day", fits=[sir])
     real = india().active.idxmax()
     late, later = ((fit.date(fit.model.peak_day) - real).days for fit in (sir, sixth))
     return (
@@ -208,21 +208,24 @@ def short_memory(last_three_weeks: Any) -> str:
     for day in pd.to_datetime(ek.printed("viswanath2021", "Models").index):
         known, end = cases.loc[:day], day + FORTNIGHT
         answer = returned(last_three_weeks, known.copy())
-        right, one_more = (fit_to(day, known.index[-n]).predict(end) for n in (21, 22))
+        fit = fit_to(day, known.index[-21])
+        right, one_more = fit.predict(end), fit_to(day, known.index[-22]).predict(end)
         whole_wave = fit_to(day).predict(end).active[end]
         on_day_14 = right.active.iloc[13]
         slips = {
             right.total[end]: "That is the total. Return the active cases.",
             right.active[day]: "That is the last day fitted. Tell `predict` to go on for 14 days.",
             on_day_14: "`predict(14)` stops on day 14 of the wave. Give it the date to stop on.",
-            whole_wave: "That restarts on 13 February. Move the restart along with the last row.",
+            whole_wave: "That is from a fit that restarts on 13 February. Move the restart along "
+            "with the last row.",
             one_more.active[end]: "That fits 22 rows. Restart 20 days before the last, to fit 21.",
         }
         advice = (
             f"On {day.day} {day:%B}, the last 21 rows give {right.active[end]:,.0f}; you give "
-            f"{round(answer):,.9g}. Did you call ek.restart, on the first of those rows?"
+            f"{round(answer):,.9g}. Fit the restarted `cases`, predict up to its last date plus "
+            "FORTNIGHT, and take the last active count."
         )
-        expect(answer, right.active[end], advice, slips, rel=0.002)
+        expect(answer, right.active[end], advice, slips, rel=0.002, fits=[fit])
         rule = known.active.iloc[-1] ** 3 / known.active.iloc[-8] ** 2
         rows.append([right.active[end], whole_wave, rule, cases.active[end]])
     *forecasts, reported = np.transpose(rows)

@@ -162,9 +162,12 @@ def next_row(india_on_day_130: Any) -> str:
 
 
 @cache
+def richards(country: str, fitted_until: str | None) -> ek.Fit:
+    return ek.fit(ek.Richards, ek.load("covid19", country).loc["2020-03-01":fitted_until])
+
+
 def richards_total(country: str, fitted_until: str | None) -> pd.Series:
-    cases = ek.load("covid19", country).loc["2020-03-01":fitted_until]
-    return ek.fit(ek.Richards, cases).predict("2020-06-28").total.loc[:"2020-06-28"]
+    return richards(country, fitted_until).predict("2020-06-28").total.loc[:"2020-06-28"]
 
 
 def judge_forecast(country: str, answer: float, name: str) -> str:
@@ -186,8 +189,8 @@ def judge_forecast(country: str, answer: float, name: str) -> str:
         line: f"For {country}, that is the paper's line. We want the Richards curve.",
     }
     advice = f'For {country}, fit daily["{country}"] to 9 May, and take the last total.'
-    right = forecast.iloc[-1]
-    expect(answer, right, advice, slips, rel=0.003, name=name)
+    right, fits = forecast.iloc[-1], [richards(one, "2020-05-09") for one in ("Italy", "USA")]
+    expect(answer, right, advice, slips, rel=0.003, name=name, fits=fits)
     return f"{country}: Richards {right / happened - 1:+.0%}, the line {line / happened - 1:+.0%}."
 
 
@@ -196,7 +199,9 @@ def against_richards(italy_total: Any, usa_total: Any) -> str:
     italy, usa = number(italy_total, "italy_total"), number(usa_total, "usa_total")
     in_italy = judge_forecast("Italy", italy, "italy_total")
     if usa == italy:
-        raise Wrong('That is Italy\'s forecast again. Fit a new curve to daily["USA"].')
+        raise Wrong(
+            'That is Italy\'s forecast again. Fit a new curve to daily["USA"], and predict from it.'
+        )
     in_usa = judge_forecast("USA", usa, "usa_total")
     return f"Errors on 28 June. {in_italy} {in_usa} Each method wins once."
 

@@ -30,7 +30,7 @@ def share_in_bed(percent_in_bed: Any) -> str:
     share = in_bed().max() / BOYS
     slips = {1 - share: "Those are the boys who are not in bed."}
     advice = "Divide the boys in bed by all the boys, and multiply by 100. Then run it again."
-    expect(percent_in_bed, share, advice, slips, share=True)
+    expect(percent_in_bed, share, advice, slips, rel=0.003, share=True)
     return f"{share:.0%}: two boys in five, on one day. Every exercise works like this one."
 
 
@@ -110,7 +110,9 @@ def squares_by_hand(sum_of_squares: Any) -> str:
     slips = {
         abs(residuals).sum(): "Square each residual first, then add them up.",
         residuals.sum() ** 2: "Square each residual first, then add them up.",
-        doubled @ doubled: "That is the score for doubling. Change the factor to 3.",
+        doubled
+        @ doubled: "That is the score for doubling. Make the curve triple, and work out the "
+        "residuals again.",
     }
     advice = "The curve runs 3, 9, 27 and so on. A square is x**2 in Python, never x^2."
     expect(sum_of_squares, right, advice, slips, within=0.5)
@@ -130,7 +132,7 @@ def tripling_against_sir(tripling_on_day_8: Any, sir_on_day_8: Any) -> str:
     }
     advice = "For tripling_on_day_8, start from 3 boys and triple seven times, with **."
     expect(tripling_on_day_8, tripled, advice, slips, name="tripling_on_day_8")
-    slips = {counted: "That is the count, which is the point. Read the height of the line."}
+    slips = {counted: "Too high: that is about the day's count, the dot. Read the line."}
     advice = "Tripling is right. Press Best fit, and read the line's height on 29 January."
     expect(sir_on_day_8, best_sir_curve().iloc[7], advice, slips, within=20, name="sir_on_day_8")
     return (

@@ -38,6 +38,6 @@ WRONG = {
         ("tripling_on_day_8, sir_on_day_8 = 3**7, 220", "one tripling too few"),
         ("tripling_on_day_8, sir_on_day_8 = 3 * 3 * 7, 220", "triple seven times"),
         ("tripling_on_day_8, sir_on_day_8 = 3 * 3**7, 100", "Press Best fit"),
-        ("tripling_on_day_8, sir_on_day_8 = 3 * 3**7, 233", "That is the count"),
+        ("tripling_on_day_8, sir_on_day_8 = 3 * 3**7, 233", "the day's count"),
     ],
 }

@@ -42,7 +42,10 @@ WRONG = {
     "3.6": [("reason = 'a'", "narrower still"), ("reason = 'e'", "one of")],
     "3.7": [
         ("sir_population, sir_peak_day = 6e7, 59", "Let the fit choose"),
-        ("sir_population, sir_peak_day = ek.fit(ek.SIR, known).model.N, 59", "both series"),
+        (
+            "sir_population, sir_peak_day = ek.fit(ek.SIR, known).model.N, 59",
+            "should follow `active` and `total`",
+        ),
         ("sir_population, sir_peak_day = 166000, 59", "birth-and-death fit's"),
     ],
     "3.8": [

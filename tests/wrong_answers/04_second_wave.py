@@ -54,6 +54,6 @@ WRONG = {
         (RECENT.format("c.index[-21]", "14", "active.iloc[-1]"), "day 14 of the wave"),
         (RECENT.format("START", AHEAD, "active.iloc[-1]"), "13 February"),
         (RECENT.format("c.index[-22]", AHEAD, "active.iloc[-1]"), "22 rows"),
-        (RECENT.format("c.index[-14]", AHEAD, "active.iloc[-1]"), "last 21 rows"),
+        (RECENT.format("c.index[-14]", AHEAD, "active.iloc[-1]"), "should run from 8 February"),
     ],
 }

@@ -47,11 +47,11 @@ WRONG = {
         ("days = 0.25\nlargest_share = days", "exactly 1"),
     ],
     "5.7": [
-        (TOTALS.format({"delta_H": 0.03}, "totals"), "day 24"),
+        (TOTALS.format({"delta_H": 0.03}, "totals"), '"n1": 24'),
         (TOTALS.format(ITALY, "totals[::-1]"), "forecast first"),
         (TOTALS.format(ITALY, "fits"), "Those are the fits"),
         (TOTALS.format(ITALY, "[fit.predict('2020-06-20').total for fit in fits]"), "every day's"),
-        (TOTALS.format(ITALY | {"Tf": 0}, "totals"), "leave Tf free"),
+        (TOTALS.format(ITALY | {"Tf": 0}, "totals"), 'has `fixed={"Tf": 0'),
     ],
     "5.8": [
         ("apparent_R_final = 0.83", "the truth"),

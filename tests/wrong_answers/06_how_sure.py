@@ -12,7 +12,7 @@ WRONG = {
         ("def coverage(t, x): return (t.low < x < t.high).mean()", "own brackets"),
         ("def coverage(t, x): return (t.low < x) & (x < t.high)", ".mean()"),
         ("def coverage(t, x): return t.lower.mean()", "AttributeError"),
-        ("def coverage(t, x): return 0.95", "own two arguments"),
+        ("def coverage(t, x): return 0.95", "never uses the `x`"),
     ],
     "6.2": [
         ("def correlation(s, t): return s / t", "square roots"),

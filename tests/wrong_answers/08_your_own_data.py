@@ -57,7 +57,7 @@ WRONG = {
         (held_out("cases, to='new'"), "has seen the days"),
         (held_out("cases.iloc[:-days]"), "fit to the total"),
         (held_out("cases[:-days], to='new'", "cases.new[-days:].sum() / forecast"), "upside down"),
-        (held_out("cases.iloc[:-14], to='new'"), "the days that your function is given"),
+        (held_out("cases.iloc[:-14], to='new'"), "should run from 1 March 2020 to 10 April"),
         (held_out("cases[:-days], to='new'", "forecast"), "sum just the hidden days"),
     ],
     "8.5": [("claim = 'a'", "Exercise 8.1"), ("claim = 'd'", "too low")],
