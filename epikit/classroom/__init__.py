@@ -1,20 +1,8 @@
 """Machinery for a course: checking exercises, and handing out lessons."""
 
 from epikit.classroom.checks import Checks
-from epikit.classroom.judging import (
-    Miss,
-    Wrong,
-    call,
-    choose,
-    date,
-    day_number,
-    expect,
-    near,
-    number,
-    numbers,
-    option,
-    returned,
-)
+from epikit.classroom.forms import Wrong, date, day_number, number, numbers, option
+from epikit.classroom.judging import Miss, call, choose, expect, near, returned
 from epikit.classroom.listing import source
 
 __all__ = [

@@ -17,7 +17,8 @@ from epikit.classroom.beginners import advice_on
 from epikit.classroom.cells import LessonCells, exercise_in, handed_out, saved_ticks
 from epikit.classroom.diagnosis import diagnosis
 from epikit.classroom.fits import OwnFits
-from epikit.classroom.judging import Unfinished, Wrong, unfinished
+from epikit.classroom.forms import Wrong
+from epikit.classroom.judging import Unfinished, unfinished
 from epikit.classroom.names import Names
 from epikit.errors import DataError, unknown
 from epikit.fitting.fitter import watchers

@@ -7,7 +7,8 @@ from typing import Any
 from IPython.utils.capture import capture_output
 
 from epikit.classroom.fits import OwnFits
-from epikit.classroom.judging import Miss, Wrong, near, number
+from epikit.classroom.forms import Wrong, number
+from epikit.classroom.judging import Miss, near
 from epikit.classroom.mending import mended_lines
 from epikit.classroom.names import Names
 

@@ -11,18 +11,19 @@ from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
 from functools import partial
 from itertools import chain, islice, product
-from time import process_time
+from time import monotonic
 from typing import Any
 
 from epikit.classroom.cells import names_bound
 from epikit.classroom.names import Names, Turn
 from epikit.classroom.values import spare_copy
 
-PATIENCE = 2  # seconds of computing
+PATIENCE = 2  # seconds
+LONGEST_LINE, MOST_ROUNDS = 200, 100_000
 ARITHMETIC = {
     *("abs", "exp", "gamma", "gammainc", "log", "log10", "pow", "power", "round", "sqrt", "square"),
     *("average", "diff", "dot", "len", "max", "maximum", "mean", "median", "min", "prod", "sum"),
-    *("append", "arange", "argmax", "array", "asarray", "groupby", "idxmax", "list", "reversed"),
+    *("append", "argmax", "array", "asarray", "groupby", "idxmax", "list", "reversed"),
     *("enumerate", "float", "int", "range", "zip"),
 }
 SLOW = {"fit", "predict", "restart"}  # as harmless, but worth it only for a few changes
@@ -56,7 +57,7 @@ def mended_lines(names: Names, is_right: Callable[[tuple[Any, ...]], bool]) -> l
     if turn is None:
         return []
     lines = [line.partition("#")[0].rstrip() for line in turn.text.splitlines()]
-    deadline = process_time() + PATIENCE
+    deadline = monotonic() + PATIENCE
 
     def works(text: str, changed: int, calls: set[str]) -> bool:
         with suppress(Exception), warnings.catch_warnings(action="ignore"):  # most make no sense
@@ -66,10 +67,10 @@ def mended_lines(names: Names, is_right: Callable[[tuple[Any, ...]], bool]) -> l
 
     def mended_by(change: Callable[[str], Iterator[str]], calls: set[str]) -> Iterator[str]:
         for place, line in enumerate(lines):
-            if line.lstrip().startswith(("check(", "def ")):
+            if len(line) > LONGEST_LINE or line.lstrip().startswith(("check(", "def ")):
                 continue
             for changed in dict.fromkeys(change(line)):
-                if process_time() > deadline:
+                if monotonic() > deadline:
                     return
                 text = "\n".join([*lines[:place], changed, *lines[place + 1 :]])
                 if works(text, place + 1, calls):
@@ -135,6 +136,7 @@ def _answers(text: str, changed: int, calls: set[str], names: Names, turn: Turn)
     words = set(re.findall(r"\w+", text))
     at_start = turn.before | turn.given | turn.lent
     scope = at_start | {name: spare_copy(at_start[name]) for name in words & at_start.keys()}
+    scope["range"] = lambda *ends: range(*ends)[:MOST_ROUNDS]  # a change may make it vast
     allowed = set(calls)
     for statement in ast.parse(text).body:
         code = ast.unparse(statement)
