@@ -31,7 +31,7 @@ RIGHT_FIT = "ek.fit(ek.Logistic, april, fixed={'r': 0.15})"
         ("answer = np.sum(cases.new.iloc[-3])", "answer = np.sum(cases.new.iloc[-3:])"),
         ("answer = 0\nfor n in cases.new:\n    answer =+ n", "answer += n"),
         ("half, other = 30, 7\nanswer = 2 * other", "answer = 2 * half"),
-        ("answer = 183 - 132", "answer = 183 - 123"),
+        ("answer = 0.05 * 120", "answer = 0.5 * 120"),
     ],
 )
 def test_a_small_slip_is_shown_its_mended_line(student, code, meant):
@@ -51,6 +51,25 @@ def test_a_wrong_method_is_not_mended_by_chance(student):
     for a, b, c, d in rng.uniform(1, 10, (15, 4)).round(3):
         reply = student.answer("9.1", f"answer = {a} * {b} + {c} / {d} * 3")
         assert "Did you mean" not in reply, reply
+
+
+def test_a_number_is_mended_only_to_one_on_the_page(student):
+    student.run_to("place")
+    assert "Did you mean" not in student.answer("9.1", "answer = 183 - 132")
+
+
+@pytest.mark.parametrize(
+    ("code", "asked"),
+    [
+        ("57", True),
+        ("1.9 * days", True),
+        ("round(days / 16, 1) * 30", True),
+        ("2 * days - 3", False),
+    ],
+)
+def test_a_near_miss_is_asked_for_digits_only_if_it_may_have_lost_some(student, code, asked):
+    student.run_to("place")
+    assert ("Close" in student.answer("9.1", f"answer = {code}")) == asked
 
 
 def test_the_search_repeats_no_effect_and_changes_no_value(student, tmp_path):
@@ -77,6 +96,7 @@ def test_the_search_repeats_no_effect_and_changes_no_value(student, tmp_path):
         ("9.2", "def later(day, week):\n    return day + week", "calls `later(day)`"),
         ("9.2", "N = day + 7\ndef later(day):\n    return N", "only inside its function"),
         ("9.2", "def later(day):\n    return shift[day]", "one of the lesson's functions"),
+        ("9.2", "def later(day):\n    return day + len(cases)", "reads the notebook's `cases`"),
         ("9.1", "answer <- 60", "not `<-`"),
         ("9.1", "answer = ~60", "'about'"),
         ("9.1", "answer = 375 * 16 % 1", "remainder"),
@@ -152,6 +172,12 @@ def test_a_wrong_fit_is_told_how_it_differs(fitter, typed, for_, advice, where):
 def test_a_right_fit_is_not_blamed(fitter):
     fitter.run("first try", "ek.fit(ek.Logistic, italy);")
     assert "made the right fit" in fitter.run("9.3", f'K = {RIGHT_FIT}.rmse\ncheck("9.3", K)')
+
+
+def test_an_earlier_right_fit_does_not_excuse_this_cells(fitter):
+    fitter.run("first try", f"{RIGHT_FIT};")
+    code = 'K = ek.fit(ek.Logistic, april).model.K\ncheck("9.3", K)'
+    assert "has no `fixed`" in fitter.run("9.3", code)
 
 
 def test_the_judges_own_fit_is_not_taken_for_theirs(fitter):

@@ -41,7 +41,7 @@ def test_run_all_goes_on_past_a_typo(lab, copy):
         enter(page, '"0.2"', 'left_on_20_april = itlay.new\ncheck("0.2", left_on_20_april)')
         enter(page, '"0.3"', 'meaning = "c"\ncheck("0.3", meaning)')
         run_all(page)
-        expect(shown(page, '"0.1"')).to_contain_text("Write 25% as 0.25")
+        expect(shown(page, '"0.1"')).to_contain_text("write 25% as 0.25")
         expect(shown(page, '"0.2"')).to_contain_text("NameError")
         expect(shown(page, '"0.3"')).to_contain_text("✓ Right")
         expect(shown(page, "ek.explore").get_by_role("slider").first).to_be_visible()

@@ -32,7 +32,7 @@ BY_LINE = {
     r"\d(st|nd|rd|th|k|K|M)\b": "Type the number alone, in full, with no letters after it.",
     r"\d,\d{3}\b|\d \d{3}\b": NO_COMMAS,
     r"[×·]|[\w)] x [\w(]|\)(?!(if|else|for|in|and|or)\b)\w|\b\d+(?!e[-+]?\d)[a-z]": TIMES,
-    r"\d *%": 'Write 25% as 0.25. If it is the whole answer, "25%" in quotation marks will do.',
+    r"\d *%": 'In a sum, write 25% as 0.25. As a whole answer, put "25%" in quotation marks.',
     r"\b(if|while)\b.*[^=<>!]=[^=]|\[[^]]*[^=<>!]=[^=]": (
         "To ask whether two things are equal, write `==`. One `=` gives a name."
     ),
@@ -88,6 +88,9 @@ BY_MESSAGE = {
         "That function takes one number. For a whole column use NumPy's, as in `np.log`."
     ),
     r"for \+: 'int' and 'str'": "That adds up a table's column names. Pick out one column first.",
+    r"'bool' object has no attribute": (
+        'pandas has its own use for that name. Pick the column with brackets, as in `["name"]`.'
+    ),
     r"must have different signs": (
         "The answer must lie between the two limits that `brentq` is given. Choose them anew."
     ),

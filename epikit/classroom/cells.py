@@ -23,6 +23,7 @@ from epikit.tables import COURSE
 CHECK_LINE = re.compile(r"""^[^#\n]*\bcheck\(\s*["']?([\w.]+)["']?\s*,""", re.MULTILINE)
 SHORT_ID = re.compile(r"[0-9a-f]{8}")  # as lessons are stored; JupyterLab gives new cells long ones
 LITERAL = re.compile(r"""'.*?'|".*?"|\d[\d._]*""")  # what a student edits to explore
+NUMBER = re.compile(r"(?<![\w.])(\d+(?:[,_]\d{3})*(?:\.\d+)?)(%?)")
 ALIKE_IN_PLACE = 0.6  # the share of its text that an edited cell keeps, when it is due to run
 ALIKE_OUT_OF_TURN = 0.8
 
@@ -37,7 +38,7 @@ class Cell:
     id: str | None
     exercise: str | None
     binds: set[str]
-    inputs: set[str]  # the words in code type, in the text just above
+    above: str  # the text just above it: for an exercise, the question
     has_run: bool = False
     crashed: bool = False
     ran_as: str | None = None  # its id in the student's file, if the front end tells
@@ -51,10 +52,11 @@ class LessonCells:
         self.cells = []
         for cell in stored:
             text = text_of(cell)
-            inputs = set(re.findall(r"`(\w+)[`.]", cell.get("text above", "")))
+            above = cell.get("text above", "")
             self.cells.append(
-                Cell(text, cell.get("id"), exercise_in(text), names_bound(text), inputs)
+                Cell(text, cell.get("id"), exercise_in(text), names_bound(text), above)
             )
+        self.numbers = numbers_in("\n".join(map(_all_that_shows, stored)))
         self.names = {name for cell in self.cells if not cell.exercise for name in cell.binds}
         self.due = 0
 
@@ -109,6 +111,23 @@ class LessonCells:
         """Whether the nearest cell above that sets this name has yet to run to its end."""
         setters = [cell for cell in self.cells[: self.due] if name in cell.binds]
         return bool(setters) and (setters[-1].crashed or not setters[-1].has_run)
+
+
+def _all_that_shows(cell: Stored) -> str:
+    outputs = cell.get("outputs", [])
+    printed = [one.get("text") or one.get("data", {}).get("text/plain", "") for one in outputs]
+    return "\n".join([cell.get("text above", ""), text_of(cell), *map("".join, printed)])
+
+
+def numbers_in(text: str) -> set[float]:
+    """The numbers in prose or code. 16% counts as 16 and as 0.16."""
+    found = set()
+    for figures, percent in NUMBER.findall(text.replace("{,}", ",")):
+        plain = re.sub("[,_]", "", figures)
+        found.add(float(plain))
+        if percent:
+            found.add(float(f"{plain}e-2"))
+    return found
 
 
 def handed_out(module: str) -> list[Stored]:

@@ -123,11 +123,11 @@ class Checks:
         remarks = self._new_remarks(is_right=verdict.state != "wrong")
         return Verdict(verdict.state, f"{verdict.text}\n{remarks}".strip(), verdict.small_print)
 
-    def _new_remarks(self, is_right: bool) -> str:
+    def _new_remarks(self, is_right: bool, crashed: bool = False) -> str:
         """What the student has yet to be told of the cell that is running."""
         if self._names is None:
             return ""
-        remarks = explaining.remarks(self._names, is_right)
+        remarks = explaining.remarks(self._names, is_right, crashed)
         new = [remark for remark in remarks if remark not in self._told]
         self._told.update(new)
         return " ".join(new)
@@ -202,8 +202,9 @@ class Checks:
             error = result.error_before_exec or result.error_in_exec
             if not self._names.made:  # this cell loaded the checks, so it began unseen
                 self._names.lesson.identify(*_text_and_id(result.info))
-        notes = [explaining.error(self._names, error), self._new_remarks(is_right=error is None)]
-        if changed := self._names.finish(crashed=error is not None):
+        crashed = error is not None
+        notes = [explaining.error(self._names, error), self._new_remarks(not crashed, crashed)]
+        if changed := self._names.finish(crashed):
             notes.append(explaining.edit(self._names, changed))
         if any(notes):
             display(Verdict("note", " ".join(filter(None, notes))))

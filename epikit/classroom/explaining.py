@@ -4,6 +4,7 @@ import ast
 import builtins
 import re
 from numbers import Real
+from types import ModuleType
 
 import pandas as pd
 
@@ -11,23 +12,22 @@ from epikit.classroom.beginners import UNREADABLE, advice_on
 from epikit.classroom.cells import exercise_in, names_bound, names_used, tree_of
 from epikit.classroom.misreadings import loose_ends, misreadings
 from epikit.classroom.names import Names, Turn
-from epikit.classroom.values import names_read
+from epikit.classroom.values import globals_in, names_read
 from epikit.errors import in_code, listed
-from epikit.fitting.result import Fit
-from epikit.models.base import Model
 
 LARGEST_SHOWN = 1e300  # a whole number may be too large for a float
+TABLE = pd.DataFrame | pd.Series
 RUN_ABOVE = "Click in this cell, choose Run ▸ Run All Above Selected Cell, then run it again."
 
 
-def remarks(names: Names, is_right: bool) -> list[str]:
+def remarks(names: Names, is_right: bool, crashed: bool = False) -> list[str]:
     """All that is worth saying of one of the student's cells. Some is said only of a failure."""
     turn = names.turn
     if turn is None:
         return []
     found = misreadings(turn.text) + _on_the_check(names, turn, is_right)
     if turn.exercise and not is_right:
-        found += loose_ends(turn.text) + _on_inputs(names, turn)
+        found += loose_ends(turn.text) + _on_inputs(names, turn, crashed)
     found += _on_whose(names, turn)
     theirs = {*names.taken(turn), *turn.lent}
     if not is_right:
@@ -63,26 +63,34 @@ def _on_the_check(names: Names, turn: Turn, is_right: bool) -> list[str]:
     return found
 
 
-def _on_inputs(names: Names, turn: Turn) -> list[str]:
+def _on_inputs(names: Names, turn: Turn, crashed: bool) -> list[str]:
     """Name what the exercise works from, if the cell reaches for something else in its place."""
     cell = names.cell
-    if cell is None or _definitions(cell.text):
+    if cell is None:
         return []
-    inputs = {name for name in cell.inputs & turn.given.keys() if _is_data(turn.given[name])}
-    others = turn.used - turn.bound - {*vars(builtins)} - inputs
-    strays = [name for name in others if name not in names.namespace]
-    strays += [name for name in others & names.made if _is_data(names.namespace.get(name))]
-    if not inputs or inputs & turn.used or not strays:
+    lessons = {name for name in turn.given if _is_data(turn.given[name])}
+    for function, arguments in _definitions(cell.text).items():
+        code = getattr(names.namespace.get(function), "__code__", None)
+        read = sorted(globals_in(code)) if code else []
+        if tables := [name for name in read if isinstance(names.namespace.get(name), TABLE)]:
+            given = f"what it is given, `({', '.join(arguments)})`"
+            return [f"Your function reads the notebook's {in_code(tables)}. Work from {given}."]
         return []
-    return [f"This exercise works from {in_code(sorted(inputs))}."]
+    inputs = lessons.intersection(re.findall(r"`(\w+)[`.]", cell.above))
+    has_strayed = turn.used & lessons - inputs - turn.bound and not inputs & turn.used
+    if inputs - turn.used and (crashed or has_strayed):
+        return [f"This exercise works from {in_code(sorted(inputs))}."]
+    return []
 
 
 def _is_data(value: object) -> bool:
-    return isinstance(value, pd.DataFrame | pd.Series | dict | Fit | Model)
+    return not (callable(value) or isinstance(value, ModuleType | Real | str))
 
 
 def _definitions(text: str) -> dict[str, list[str]]:
-    functions = [node for node in ast.walk(tree_of(text)) if isinstance(node, ast.FunctionDef)]
+    functions = [
+        node for node in ast.iter_child_nodes(tree_of(text)) if isinstance(node, ast.FunctionDef)
+    ]
     return {function.name: [one.arg for one in function.args.args] for function in functions}
 
 
@@ -92,7 +100,7 @@ def _on_whose(names: Names, turn: Turn) -> list[str]:
     if taken:
         found.append(_kept_as(names, taken))
         if not turn.exercise and not all(hasattr(builtins, name) for name in taken):
-            found.append("To change the lesson itself, edit its own cell.")
+            found.append("Your next cells get yours. To change the lesson, edit its own cell.")
     used = names_read(turn.used, names.namespace) - {*taken}
     lent = [name for name in turn.lent if name in used and name in names.namespace]
     if lent:
@@ -132,11 +140,10 @@ def _on_earlier_cells(names: Names, turn: Turn, theirs: set[str]) -> list[str]:
 
 
 def _kept_back(names: Names, kept_back: set[str]) -> str:
-    aliases = map(names.alias, sorted(kept_back))
-    return (
-        f"This cell used the lesson's {in_code(sorted(kept_back))}. "
-        f"Yours is {in_code(aliases)}, if you meant that."
-    )
+    ordered = sorted(kept_back)
+    whose = "Python's" if kept_back <= vars(builtins).keys() else "the lesson's"
+    theirs = in_code(map(names.alias, ordered))
+    return f"This cell used {whose} {in_code(ordered)}. Yours is {theirs}, if you meant that."
 
 
 def values(names: Names) -> str:

@@ -2,6 +2,7 @@
 
 import sys
 from collections import deque
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -46,8 +47,8 @@ class OwnFits:
         return " ".join(differences(*min(pairs, key=lambda pair: _distance(*pair))))
 
     def _all(self) -> list[Fit]:
-        """The latest first."""
-        return [fit for fits in self.by_cell.values() for fit in fits][::-1]
+        """This cell's or, if it made none, those of the cells before it. The latest first."""
+        return [*(self.running or chain(*self.by_cell.values()))][::-1]
 
 
 def _distance(fit: Fit, right: Fit) -> tuple[bool, int, int]:

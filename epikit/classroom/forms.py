@@ -13,6 +13,8 @@ import numpy as np
 import pandas as pd
 from dateutil import parser
 
+from epikit.errors import nearest
+
 MOST_LABELS = 6
 SCALES = {"%": 0.01, "k": 1e3, "thousand": 1e3, "lakh": 1e5, "million": 1e6, "crore": 1e7}
 # Only the course's own units: "3 weeks" and "3 May" must not be read as 3.
@@ -263,4 +265,6 @@ def option(answer: Any, options: Iterable[str]) -> str:
     if len(begun) == 1:
         return begun[0]
     choices = ", ".join(map(repr, by_letters.values()))
-    raise Wrong(f"Answer with one of {choices}, in quotation marks.")
+    meant = nearest(str(answer), by_letters.values(), likeness=0.8)
+    suggestion = f" For {answer!r}, did you mean {meant!r}?" if meant else ""
+    raise Wrong(f"Answer with one of {choices}, in quotation marks.{suggestion}")

@@ -10,11 +10,11 @@ import warnings
 from collections.abc import Callable, Container, Iterator
 from contextlib import suppress
 from functools import partial
-from itertools import chain, islice, product
+from itertools import chain, product
 from time import monotonic
 from typing import Any
 
-from epikit.classroom.cells import names_bound
+from epikit.classroom.cells import names_bound, numbers_in
 from epikit.classroom.names import Names, Turn
 from epikit.classroom.values import spare_copy
 
@@ -26,11 +26,11 @@ ARITHMETIC = {
     *("append", "argmax", "array", "asarray", "groupby", "idxmax", "list", "reversed"),
     *("enumerate", "float", "int", "range", "zip"),
 }
-SLOW = {"fit", "predict", "restart"}  # as harmless, but worth it only for a few changes
+SLOW = {"estimate_R", "fit", "predict", "restart"}  # as harmless, but kept for few changes
 NOT_RUN_AGAIN = (ast.While, ast.With, ast.Import, ast.ImportFrom, ast.Global, ast.Delete)
 # What may have been typed, and what was meant.
 SLIPS = [
-    (r"\[(-\w+)(:-1)?\]", r"[\1:]"),
+    (r"\[(-(?!1\])\w+)(:-1)?\]", r"[\1:]"),
     (r"\[:(-\w+)\]", r"[\1:]"),
     (r"\[[01]\]", "[-1]"),
     (r"\[1\]", "[0]"),
@@ -48,14 +48,11 @@ LONG_NUMBER = re.compile(r"(?<![\w.])\d[\d.]{2,}(?![\w.])")
 NEEDLESS_BRACKETS = re.compile(r"(?<![\w)\]])\(([\w.]+)\)")
 
 
-def mended_lines(names: Names, is_right: Callable[[tuple[Any, ...]], bool]) -> list[str]:
-    """A line of the running cell, with the one change after which its answers are right.
-
-    There may be several if the change is to a digit: a ratio is mended above or below its line.
-    """
+def mended_line(names: Names, is_right: Callable[[tuple[Any, ...]], bool]) -> str:
+    """A line of the running cell, with the one change after which its answers are right."""
     turn = names.turn
     if turn is None:
-        return []
+        return ""
     lines = [line.partition("#")[0].rstrip() for line in turn.text.splitlines()]
     deadline = monotonic() + PATIENCE
 
@@ -76,12 +73,15 @@ def mended_lines(names: Names, is_right: Callable[[tuple[Any, ...]], bool]) -> l
                 if works(text, place + 1, calls):
                     yield NEEDLESS_BRACKETS.sub(r"\1", changed).strip()
 
-    first = chain(
+    with_another_name = partial(_with_another_name, names, turn)
+    likeliest_first = chain(
         mended_by(_with_a_slip_undone, ARITHMETIC | SLOW),
         mended_by(_with_brackets, ARITHMETIC),
-        mended_by(partial(_with_another_name, names, turn), ARITHMETIC),
+        mended_by(partial(_with_a_number_mended, names.lesson.numbers), ARITHMETIC),
+        mended_by(with_another_name, ARITHMETIC),
+        mended_by(with_another_name, ARITHMETIC | SLOW),
     )
-    return list(islice(first, 1)) or list(islice(mended_by(_with_other_digits, ARITHMETIC), 3))
+    return next(likeliest_first, "")
 
 
 def _with_brackets(line: str) -> Iterator[str]:
@@ -115,15 +115,15 @@ def _with_another_name(names: Names, turn: Turn, line: str) -> Iterator[str]:
             yield re.sub(rf"(?<![\w.]){found[0]}\b", other, line)
 
 
-def _with_other_digits(line: str) -> Iterator[str]:
-    """Two digits the other way round, or a zero more or less."""
+def _with_a_number_mended(on_the_page: set[float], line: str) -> Iterator[str]:
+    """A number of the lesson's, where two of its digits were swapped or a zero miscounted."""
     for found in LONG_NUMBER.finditer(line):
         digits = found[0]
         for i in range(1, len(digits)):
             before, after = digits[:i], digits[i:]
             swapped = before[:-1] + after[0] + before[-1] + after[1:]
             for meant in (swapped, f"{before}0{after}", before + after.removeprefix("0")):
-                if not re.match(r"0\d", meant):
+                if not re.match(r"0\d", meant) and numbers_in(meant) & on_the_page:
                     yield _replaced(line, found, meant)
 
 

@@ -54,7 +54,8 @@ def on_missing_name(error: NameError) -> str:
         return found
     if arguments := frame.f_code.co_varnames[: frame.f_code.co_argcount]:
         return (
-            f"`{name}` has no value here. Work it out first, or do without it: the function is "
+            f"`{name}` has no value here. Work it out first, or drop it if it cancels: the "
+            "function is "
             f"given only `({', '.join(arguments)})`."
         )
     for word, value in frame.f_globals.items():
@@ -112,11 +113,14 @@ def on_missing_label(error: KeyError) -> str:
         return f"To pick a row and a column at once, write `.loc{list(key)}`."
     for word, table in _tables(frame).items():
         if table.columns is labels and isinstance(key, Hashable) and key in table.index:
-            return f"That is a row of `{word}`, not a column: write `{word}.loc[{key!r}]`."
+            return (
+                f"That is a row of `{word}`. Name the column too, as in "
+                f"`{word}.loc[{key!r}, {labels[0]!r}]`. Its columns are {in_code(labels)}."
+            )
     if type(key) is int and (key < 0 or labels.inferred_type != "integer"):
         return f"To pick a row by its position, not its label, write `.iloc[{key}]`."
     if isinstance(labels, pd.DatetimeIndex):
-        return _on_missing_date(str(key), labels, frame)
+        return _on_missing_date(str(key), labels)
     if labels.inferred_type != "string" or len(labels) > MOST_LABELS:
         return _did_you_mean(str(key), map(str, labels))
     return f"The labels here are {in_code(labels)}. {_inside(str(key), frame)}".strip()
@@ -130,15 +134,10 @@ def _on_missing_key(key: Any, frame: FrameType) -> str:
     )
 
 
-def _on_missing_date(date: str, rows: pd.DatetimeIndex, frame: FrameType) -> str:
+def _on_missing_date(date: str, rows: pd.DatetimeIndex) -> str:
     span = f'The rows run from "{rows.min():%Y-%m-%d}" to "{rows.max():%Y-%m-%d}".'
     if not re.search(r"\d{4}-\d\d-\d\d", date):
         return f"{span} Write a date in that form, with its year."
-    own = _own_names(frame)
-    for word, value in _mentioned(frame).items():
-        is_that_table = isinstance(value, pd.DataFrame | pd.Series) and rows.equals(value.index)
-        if is_that_table and own and word not in own:
-            return f"Your function reads the notebook's `{word}`. Use the table that it is given."
     return f"{span} That date is not among them. Check its year, and the table's name."
 
 

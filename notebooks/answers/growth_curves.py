@@ -189,7 +189,7 @@ def days_without_a_report(inflation: Any) -> str:
         1 / right: "That is upside down. A report holds more than one day's cases, on average.",
         1: "`.count()` and `.mean()` skip the blank rows. Count all of a table's rows with `len`.",
         right - 1: "That is the excess alone. The factor should be 1 more than that.",
-        7 / 6: "That is about right for Sundays alone. Count the days, and divide by the reports.",
+        7 / 6: "Too low: more than Sundays are missing. Divide all the days by the reports.",
     }
     advice = "Compare the number of days in `every_day` with the number of reports in `sars`."
     expect(inflation, right, advice, slips, rel=0.015, share=True)

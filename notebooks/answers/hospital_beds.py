@@ -74,12 +74,14 @@ def one_night(tomorrow: Any) -> str:
 @check.exercise("5.3")
 def isolation(R_with_isolation: Any) -> str:
     model = ek.Basu(k=2, h=2)
+    late = (1 - model.f_a) * np.sum(model.f_H) * (ek.Basu().h - model.h)
     slips = {
         model.infectious_days: "Those are the infectious days. Each of them brings T infections.",
         ek.Basu(k=2, h=2, q=2).R0: "People without symptoms do not know to isolate: they keep "
         "their 14 days.",
         model.R0 + model.T0 * model.f_a * model.k: "Only 70% fall ill, so the 2 days of illness "
         "count for that share alone.",
+        model.R0 + model.T0 * late: "Those who are later admitted isolate too, after 2 days.",
         model.R0 - model.T0 * model.j: "In this model people infect others while they incubate.",
     }
     otherwise = "Add the days incubating, without symptoms and ill, each times its share; then × T."

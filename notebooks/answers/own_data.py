@@ -2,6 +2,7 @@
 
 import dataclasses
 from functools import cache
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -201,8 +202,8 @@ def own_model(SEIR_class: Any) -> str:
     for values in [(0.9, 0.3, 0.2, 5000, 4), (1.6, 0.8, 0.5, 2e6, 30)]:
         ours = SEIR(*values)
         yours = SEIR_class(**vars(ours))
-        if hasattr(yours, "rates"):
-            _judge_rates(yours, ours)
+        if hasattr(yours, "rates") and len(signature(yours.rates).parameters) == 4:
+            _judge_rates(yours, ours)  # with other boxes than S, E and I, only its curves count
         curves, right = call(yours.solve, t), ours.solve(t)
         if not isinstance(curves, dict) or not {"active", "total"} <= curves.keys():
             raise Wrong('solve must return a dict with the curves "active" and "total".')

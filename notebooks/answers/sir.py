@@ -67,6 +67,7 @@ def from_final_size(island_R0: Any) -> str:
     escaped = "z is the share who were infected, not the share who escaped."
     slips = {
         1 / (1 - share): threshold,
+        1 + share: "R0 is not 1 + z. Put z into the final-size equation, and solve it for R0.",
         -right: "Mind the sign: the logarithm of a number below 1 is negative.",
         -np.log(share) / (1 - share): escaped,
         right / np.log(10): NATURAL_LOG,

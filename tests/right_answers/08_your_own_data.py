@@ -15,6 +15,15 @@ class SEIR(MySIR):
     def solve(self, t):
         S, E, I = ek.solve_ode(self.rates, (self.N - self.I0, 0, self.I0), t)
         return {"total": self.N - S - E, "active": I}"""
+WITH_A_BOX_FOR_THE_TOTAL = """@dataclass(frozen=True)
+class SEIR(MySIR):
+    sigma: float = ek.parameter("")
+    def rates(self, t, S, E, I, C):
+        x = self.beta * S * I / self.N
+        return [-x, x - self.sigma * E, self.sigma * E - self.gamma * I, self.sigma * E]
+    def solve(self, t):
+        S, E, I, C = ek.solve_ode(self.rates, (self.N - self.I0, 0, self.I0, self.I0), t)
+        return {"total": C, "active": I}"""
 BOTH = "R0_half_day, R0_two_days = "
 RSV = (
     "ek.read_cases(BULLETIN, where={'disease': 'rsv', 'region': ['North', 'South']}, weeks='mmwr')"
@@ -40,7 +49,7 @@ RIGHT = {
     "8.4": [RATIO + "ratio", RATIO + "round(ratio, 2)", (RATIO + "100 * ratio", "plain ratio")],
     "8.5": ["claim = 'C'", "claim = '(c)'"],
     "8.6": [R0 + "(r + s) * (r + g) / (s * g)", R0 + "round(1 + r / s + r / g + r * r / s / g, 2)"],
-    "8.7": [SEIR],
+    "8.7": [SEIR, WITH_A_BOX_FOR_THE_TOTAL],
     "8.8": [
         BOTH + "6.1, 18",
         BOTH + "6, 18",

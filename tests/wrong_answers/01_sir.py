@@ -13,6 +13,7 @@ WRONG = {
         (STEP + "I", "three numbers"),
     ],
     "1.2": [
+        ("island_R0 = 1 + 0.6", "not 1 + z"),
         ("island_R0 = 1 / (1 - 0.6)", "herd-immunity threshold"),
         ("island_R0 = np.log(0.4) / 0.6", "Mind the sign"),
         ("island_R0 = -np.log(0.6) / 0.4", "who escaped"),
@@ -24,6 +25,7 @@ WRONG = {
         (VACCINE + "1 - (1 - d) / R0", "you give 0.800"),
     ],
     "1.4": [
+        ("india_R = (0.1 + np.log(39834 / 22094) / 10) / 0.1", "39834 / 22904"),
         ("india_R = 2.275", "the paper's value"),
         ("india_R = 0.1 + np.log(39834 / 22904) / 10", "That is β"),
         ("india_R = np.log(39834 / 22904) / 10 / 0.1", "Add γ"),

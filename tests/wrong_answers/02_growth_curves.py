@@ -5,6 +5,7 @@ MISSES = "china_fit.residuals.new"
 
 WRONG = {
     "2.1": [
+        ("K_logistic, K_gompertz = 134_000, 67000 * 3", "set the slope"),
         ("K_logistic, K_gompertz = 67_000 / 2, 67_000 / np.e", "cannot be below"),
         ("K_logistic, K_gompertz = 67_000 * np.e, 134_000", "half of K"),
         ("K_logistic, K_gompertz = 134_000, 134_000", "before halfway"),
@@ -48,8 +49,9 @@ WRONG = {
         ),
     ],
     "2.8": [
+        ("inflation = every_day.total.count() / sars.total.count()", "with `len`"),
         ("inflation = len(sars) / len(every_day)", "upside down"),
-        ("inflation = 7 / 6", "Sundays alone"),
+        ("inflation = 7 / 6", "more than Sundays"),
         ("inflation = 16 / 77", "excess alone"),
         ("inflation = 2", "number of reports"),
     ],

@@ -44,6 +44,11 @@ WRONG = {
     ],
     "4.6": [("reason = 'a'", "Italy's rose"), ("reason = 'c'", "same weight")],
     "4.7": [
+        (
+            "sir_population = ek.fit(ek.SIR, india.loc['2021-02-13':'2021-05-14'], to=['active', "
+            "'total']).model.N\nsir_peak_day = 90",
+            "works from `wave`",
+        ),
         ("sir_population, sir_peak_day = 1.4e9, 93", "Leave N free"),
         ("sir_population, sir_peak_day = 2e7, 93", "both series"),
         ("sir_population, sir_peak_day = 3.18e7, 111.7", "N is right"),

@@ -26,6 +26,10 @@ WRONG = {
         ("def tomorrow(i, w, T): return shift(i, T * sum(i))", "two belts"),
     ],
     "5.3": [
+        (
+            "R_with_isolation = 0.25 * (5 + 0.3 * 14 + 0.7 * (0.83 * 2 + 0.17 * 10))",
+            "admitted isolate too",
+        ),
         ("R_with_isolation = 10.6", "infectious days"),
         ("R_with_isolation = 0.25 * 7", "keep their 14 days"),
         ("R_with_isolation = 0.25 * (5 + 0.3 * 14 + 2)", "Only 70% fall ill"),

@@ -34,6 +34,7 @@ WRONG = {
     "6.5": [("closed_from_day = 33", "still open"), ("closed_from_day = 35", "has closed")],
     "6.6": [("remedy = 'b'", "sum of the new cases"), ("remedy = 'd'", "would shrink")],
     "6.7": [
+        ("K_low, K_high = 152_200, 17_760", "K_high has the right digits"),
         (GERMANY.format("", "method='profile'"), "still least squares"),
         (GERMANY.format(", noise='negbin'", ""), "Wald interval"),
         (GERMANY.format(", noise='poisson'", "method='profile'"), "Poisson noise"),

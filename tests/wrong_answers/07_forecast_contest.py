@@ -38,6 +38,8 @@ WRONG = {
         (LEVELS + "0.9, 0.25", "1 to 2"),
     ],
     "7.5": [
+        ("too_low, too_wide = 'Viswanath 2020', 'Pachpate'", "did you mean 'Pachpatte'"),
+
         ("too_low, too_wide = 'Pachpatte', 'Viswanath 2020'", "few outcomes"),
         ("too_low, too_wide = 'Viswanath 2020', 'baseline'", "greatest rise"),
         ("too_low, too_wide = 'left', 'right'", "one of"),

@@ -86,6 +86,11 @@ WRONG = {
         ("R0_half_day = R0_two_days = 9.3", "Fit again"),
     ],
     "8.9": [
+        (
+            "rsv = ek.read_cases(BULLETIN, 'all', where={'disease': 'RSV'}, weeks='mmwr', "
+            "quiet=True)\nrsv_cases = ek.restart(flu, '2023-10-07').total['2024-05-25']",
+            "ek.restart(rsv,",
+        ),
         (rsv("'all', where={'disease': 'RSV'}", since="2022-08-06"), "the winter before"),
         (rsv("'North', where={'disease': 'RSV'}"), "one region"),
         (rsv("'all', where={'disease': 'influenza'}"), "That is influenza"),
