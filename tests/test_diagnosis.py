@@ -115,6 +115,21 @@ def test_a_loose_end_is_named(student, exercise, code, remark):
     assert remark in student.answer(exercise, code)
 
 
+@pytest.mark.parametrize(
+    "code",
+    [
+        "(days + 1) % 7",
+        "days < -1",
+        "days < 2 * days",
+        "(0,2*days)",
+        "cases['new'] == cases.new.max()",
+    ],
+)
+def test_sound_code_in_an_added_cell_gets_no_remark(student, code):
+    student.run_to("place")
+    assert student.run("mine", f"{code}\npass") == ""
+
+
 def test_a_right_answer_is_told_of_no_loose_end(student):
     student.run_to("place")
     assert student.answer("9.1", "spare = 3\nanswer = 60").endswith("Sixty.")
@@ -157,6 +172,7 @@ def fitter(student, tmp_path):
         ("april, to='new'", "april", "follows `new`, and should follow `total`"),
         ("april, noise='negbin'", "april", 'needs `noise="normal"`'),
         ("ek.load('covid19', 'Spain').loc[:'2020-04-10']", "april", "table's `total` on"),
+        ("(2 * april).astype('Int64').tz_localize('UTC')", "april", "table's `total` on"),
         ("april, bounds={'K': (0, 1e5)}", "april", "should have no `bounds`"),
     ],
 )

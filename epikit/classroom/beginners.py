@@ -31,7 +31,9 @@ BY_LINE = {
     r"\*\* *\d\.[a-z]+\(": "Put the power in brackets before the method, as in `(x**2).sum()`.",
     r"\d(st|nd|rd|th|k|K|M)\b": "Type the number alone, in full, with no letters after it.",
     r"\d,\d{3}\b|\d \d{3}\b": NO_COMMAS,
-    r"[×·]|[\w)] x [\w(]|\)(?!(if|else|for|in|and|or)\b)\w|\b\d+(?!e[-+]?\d)[a-z]": TIMES,
+    r"\) *(?!(if|else|for|in|and|or|is|not|as)\b)\w": TIMES,
+    r"[×·]|[\w)] x [\w(]|\b\d+(?!e[-+]?\d)[a-z]": TIMES,
+    r"\[[^]]*\d +\d": "Put a comma between the values of a list, as in [1, 2, 3].",
     r"\d *%": 'In a sum, write 25% as 0.25. As a whole answer, put "25%" in quotation marks.',
     r"\b(if|while)\b.*[^=<>!]=[^=]|\[[^]]*[^=<>!]=[^=]": (
         "To ask whether two things are equal, write `==`. One `=` gives a name."

@@ -106,8 +106,9 @@ class Checks:
         return lambda judge: self.judges.setdefault(name, judge)
 
     def __call__(self, name: str, *answers: Any) -> Verdict:
-        if isinstance(name, float) and self._names and self._names.turn:  # 6.10 arrives as 6.1
-            name = self._names.turn.exercise or name
+        typed = self._names.turn.exercise if self._names and self._names.turn else None
+        if isinstance(name, float) and typed == f"{name}0":  # 6.10, with no quotation marks
+            name = typed
         name = str(name)
         if name not in self.judges:
             raise unknown("exercise", name, self.judges)

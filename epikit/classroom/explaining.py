@@ -5,6 +5,7 @@ import builtins
 import re
 from numbers import Real
 from types import ModuleType
+from typing import Any
 
 import pandas as pd
 
@@ -68,19 +69,26 @@ def _on_inputs(names: Names, turn: Turn, crashed: bool) -> list[str]:
     cell = names.cell
     if cell is None:
         return []
+    if functions := _definitions(cell.text):
+        return [*filter(None, (_on_tables_read(names, *one) for one in functions.items()))]
     lessons = {name for name in turn.given if _is_data(turn.given[name])}
-    for function, arguments in _definitions(cell.text).items():
-        code = getattr(names.namespace.get(function), "__code__", None)
-        read = sorted(globals_in(code)) if code else []
-        if tables := [name for name in read if isinstance(names.namespace.get(name), TABLE)]:
-            given = f"what it is given, `({', '.join(arguments)})`"
-            return [f"Your function reads the notebook's {in_code(tables)}. Work from {given}."]
-        return []
     inputs = lessons.intersection(re.findall(r"`(\w+)[`.]", cell.above))
     has_strayed = turn.used & lessons - inputs - turn.bound and not inputs & turn.used
     if inputs - turn.used and (crashed or has_strayed):
         return [f"This exercise works from {in_code(sorted(inputs))}."]
     return []
+
+
+def _on_tables_read(names: Names, function: str, arguments: list[str]) -> str:
+    code = getattr(names.namespace.get(function), "__code__", None)
+    read = sorted(globals_in(code)) if code else []
+    tables = [name for name in read if isinstance(names.namespace.get(name), TABLE)]
+    if not tables:
+        return ""
+    return (
+        f"Your function reads the notebook's {in_code(tables)}. Work from what it is given, "
+        f"`({', '.join(arguments)})`."
+    )
 
 
 def _is_data(value: object) -> bool:
@@ -100,7 +108,9 @@ def _on_whose(names: Names, turn: Turn) -> list[str]:
     if taken:
         found.append(_kept_as(names, taken))
         if not turn.exercise and not all(hasattr(builtins, name) for name in taken):
-            found.append("Your next cells get yours. To change the lesson, edit its own cell.")
+            found.append(
+                "Your next cells may still use yours. To change the lesson, edit its own cell."
+            )
     used = names_read(turn.used, names.namespace) - {*taken}
     lent = [name for name in turn.lent if name in used and name in names.namespace]
     if lent:
@@ -153,8 +163,9 @@ def values(names: Names) -> str:
         return ""
     shown = []
     for name in dict.fromkeys(re.findall(r"\w+", turn.text)):
-        value = names.namespace.get(name)
-        if name in turn.used and isinstance(value, Real) and abs(value) < LARGEST_SHOWN:  # type: ignore[operator]
+        value: Any = names.namespace.get(name) if name in turn.used else None
+        is_number = isinstance(value, Real)
+        if is_number and abs(value) < LARGEST_SHOWN:
             origin = "" if name in turn.bound else " (from an earlier cell)"
             shown.append(f"{name} = {float(value):,.7g}{origin}")
     return f"In this cell, {listed(shown)}." if shown else ""

@@ -6,6 +6,7 @@ from itertools import chain
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from epikit.classroom.names import Turn
 from epikit.errors import in_code
@@ -111,18 +112,23 @@ def _on_rows(fit: Fit, right: Fit) -> str:
 
 
 def _on_counts(fit: Fit, right: Fit) -> str:
-    theirs, ours = fit.cases.align(right.cases, join="inner")
-    for column in ours.columns.intersection(["total", "active", "new"]):
-        is_same = np.isclose(theirs[column], ours[column], equal_nan=True)
-        if not is_same.all():
-            day = ours.index[is_same.argmin()]
-            has, needs = (
-                f"{one[column][day]:,.0f}".replace("nan", "NaN") for one in (theirs, ours)
-            )
-            when = right.clock.label(right.clock.time(day))
+    for column in ("total", "active", "new"):
+        if column not in fit.cases or column not in right.cases:
+            continue
+        theirs, ours = _by_day(fit, column).align(_by_day(right, column), join="inner")
+        differs = ~np.isclose(theirs, ours, equal_nan=True)
+        if differs.any():
+            day = ours.index[differs][0]
+            has, needs = (f"{one[day]:,.0f}".replace("nan", "NaN") for one in (theirs, ours))
+            when = right.clock.label(day)
             return f"Its table's `{column}` on {when} is {has}, and should be {needs}."
     return ""
 
 
+def _by_day(fit: Fit, column: str) -> pd.Series:
+    counts = pd.to_numeric(fit.cases[column], errors="coerce").to_numpy(float, na_value=np.nan)
+    return pd.Series(counts, fit.clock.times(fit.cases.index))
+
+
 def _label(fit: Fit, row: int) -> str:
-    return fit.clock.label(fit.clock.time(fit.cases.index[row]))
+    return fit.clock.label(fit.clock.times(fit.cases.index)[row])

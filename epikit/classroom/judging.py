@@ -124,7 +124,7 @@ def expect(
         is_close = abs(reading - target.value) <= CLOSE * abs(target.value)
         if (is_close | target.agree(reading, target.value)).all():
             raise Miss(f"{about}{CHECK_DIGITS} {otherwise}", target.value, fits)
-    if name not in otherwise:
+    if name not in otherwise and "is right" not in otherwise:  # or it is plain which is meant
         otherwise = about + otherwise
     raise Miss(_wrong_size(given, target, name or "Your answer") or otherwise, target.value, fits)
 

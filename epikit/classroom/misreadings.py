@@ -69,13 +69,15 @@ def _misreading(node: ast.AST) -> str:
             return DATE_IN_QUOTES
         case ast.Call(ast.Attribute(attr="loc" | "iloc" as picker), [_]):
             return f"`.{picker}` takes square brackets, not round ones."
-        case ast.Expr(ast.Compare(_, [ast.Lt()], [ast.UnaryOp() | ast.BinOp()])):
+        case ast.Expr(ast.Compare(ast.Name() as name, [ast.Lt()], [value])) if _is_arrow(
+            name, value
+        ):
             return "To give a name its value, Python writes `=`, not `<-`."
-        case ast.Expr(ast.Compare(ast.Subscript(), [ast.Eq()], [ast.Call() | ast.Attribute()])):
+        case ast.Expr(ast.Compare(_, [ast.Eq()], [value])) if "nan" in ast.unparse(value):
             return "`==` only asks. To change a value, write one `=`."
         case ast.UnaryOp(ast.Invert(), ast.Constant()):
             return "`~` does not mean 'about' in Python. Leave it out."
-        case ast.BinOp(ast.Constant(int() | float()) | ast.BinOp(), ast.Mod()):
+        case ast.BinOp(ast.BinOp(_, ast.Mult(), ast.Constant()), ast.Mod()):
             return "`%` gives a remainder in Python. Write 25% as 0.25."
         case ast.BinOp(_, ast.Mult() | ast.Div(), ast.List([ast.BinOp()])):
             return "Square brackets make a list. Group a sum with round ones."
@@ -92,12 +94,17 @@ def _misreading(node: ast.AST) -> str:
     return ""
 
 
+def _is_arrow(name: ast.expr, value: ast.expr) -> bool:
+    """Whether the signs touch, as in R's `x <- 1`, and not as in `x < -1`."""
+    return ast.unparse(value).startswith("-") and value.col_offset - (name.end_col_offset or 0) <= 2
+
+
 def _is_one_number(left: ast.expr, right: ast.expr) -> bool:
     """Whether a comma between two items splits a number in a sum, as in `147,562 - 98`."""
     has_no_space = left.end_col_offset == right.col_offset - 1
     is_sum = isinstance(left, ast.BinOp) or isinstance(right, ast.BinOp)
     typed = f"{ast.unparse(left)},{ast.unparse(right)}"
-    is_split = re.search(r"\d,\d{3}\b|(?<![\w.])0,\d", typed)
+    is_split = re.search(r"\d,\d{3}\b", typed)
     is_zeros = re.search(r"\d,0\b", typed) and (right.end_col_offset or 0) - right.col_offset >= 3
     return bool(has_no_space and (is_zeros or (is_sum and is_split)))
 

@@ -30,7 +30,12 @@ FROM_ELSEWHERE = {
 IN_PYTHON = {"true": "True", "false": "False", "none": "None"} | dict.fromkeys(
     ["nan", "na", "null"], 'float("nan")'
 )
-IMPORTS = {"np": "numpy as np", "pd": "pandas as pd", "plt": "matplotlib.pyplot as plt"}
+IMPORTS = {
+    "math": "math",
+    "np": "numpy as np",
+    "pd": "pandas as pd",
+    "plt": "matplotlib.pyplot as plt",
+}
 
 
 def on_missing_name(error: NameError) -> str:
