@@ -3,6 +3,7 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from epikit import released  # noqa: F401  (lets former paths be imported)
 from epikit.cases import restart
 from epikit.errors import DataError
 from epikit.fitting.comparison import compare

@@ -1,6 +1,38 @@
-"""Former names, kept only because the lesson folders that students already have use them."""
+"""All that exists only because a release offered it: former import paths and former names."""
 
+import sys
+from importlib import import_module
+from importlib.abc import Loader, MetaPathFinder
+from importlib.machinery import ModuleSpec
+from types import ModuleType
 from typing import Any
+
+# A module's former path, and the module that now holds its names.
+MOVED: dict[str, str] = {
+    # models
+    # fitting
+    # reading
+    # reproduction
+    # forecasting
+    # plots
+    # widgets
+    # classroom
+    "epikit.exercises": "epikit.classroom",
+    # marking
+}
+
+
+class FormerPaths(MetaPathFinder, Loader):
+    """Answers `import` of a path in `MOVED` with the module that replaced it."""
+
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
+        return ModuleSpec(name, self) if name in MOVED else None
+
+    def exec_module(self, module: ModuleType) -> None:
+        sys.modules[module.__name__] = import_module(MOVED[module.__name__])
+
+
+sys.meta_path.append(FormerPaths())
 
 
 class ReleasedPanel:

@@ -15,7 +15,7 @@ LAYERS = [
     {"plots"},
     {"widgets"},
     {"classroom"},
-    {"exercises", "cli", "__main__", "__init__"},
+    {"cli", "__main__", "__init__"},
 ]
 HEIGHT = {name: height for height, layer in enumerate(LAYERS) for name in layer}
 FILES = {

@@ -8,13 +8,11 @@ same error.
 """
 
 import statistics
-import sys
 import time
 import tracemalloc
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import partial
-from pathlib import Path
 from types import SimpleNamespace
 from typing import Any
 
@@ -25,10 +23,8 @@ from scipy.integrate import cumulative_simpson, quad, solve_ivp
 from scipy.optimize import curve_fit, least_squares
 
 import epikit as ek
+from tests.helpers import basu_loop
 from tools.replication import basu as basu_paper
-
-sys.path.append(str(Path(__file__).parents[2] / "tests"))
-import basu_loop
 
 Array = np.ndarray
 Work = Callable[[], Any]
