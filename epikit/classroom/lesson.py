@@ -33,7 +33,7 @@ def prepare(folder: str | Path = ".") -> None:
     Examples
     --------
     >>> prepare()
-    >>> from answers.sir import check
+    >>> from answers.lesson_1 import check
     """
     LessonFiles(Path(folder).resolve(), LESSONS).install()
 
@@ -114,7 +114,8 @@ class EditedFile(SourceFileLoader):
 
 
 def _find(name: str, folder: Path) -> ModuleSpec | None:
-    spec = PathFinder.find_spec(name, [str(folder.joinpath(*name.split(".")[:-1]))])
+    package = folder.joinpath(*name.split(".")[:-1])
+    spec = PathFinder.find_spec(name, [str(package), str(package / "released")])
     if spec is None or spec.origin is None:  # nothing, or a folder with no __init__.py
         return None
     if name in PACKAGES and not spec.submodule_search_locations:  # a student's answers.py

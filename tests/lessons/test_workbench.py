@@ -23,7 +23,7 @@ from tests.helpers.paths import ROOT
 from tests.helpers.reading_tools import OUTBREAK, PUBLISHED
 
 sys.path.insert(0, str(ROOT / "notebooks"))
-from answers.own_data import STAND_IN
+from answers.lesson_8 import STAND_IN
 from support.own_data import BULLETIN, PATIENTS
 from support.workbench import Workbench, files
 
