@@ -92,6 +92,9 @@ def clean(notebook: NotebookNode) -> None:
             clean_output(output, cell)
             if "image/png" in output.get("data", {}):
                 cell.metadata["alt"] = caption(following, cell)
+        if "unstored" in kept.get("tags", []):  # it would give away a prediction's answer
+            cell.outputs = []
+            cell.metadata["tags"] = sorted({*kept["tags"], "nbval-ignore-output"})
 
 
 def clean_output(output: NotebookNode, cell: NotebookNode) -> None:
