@@ -5,8 +5,8 @@ from importlib.resources import files
 
 import ipywidgets as widgets
 
-RUN_ALL = "choose Run ▸ Run All Cells"
-STOPPED = f"These controls are not live. To bring them back, {RUN_ALL} in JupyterLab."
+RUN_ALL = "run all the cells"  # no menu is named, as each front end has its own
+STOPPED = f"These controls are not live. To bring them back, {RUN_ALL}."
 SILENT = f"Python is not answering. If it is busy, wait. If it has stopped, {RUN_ALL}."
 
 

@@ -16,7 +16,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from epikit.widgets.notice import RUN_ALL
 
-STILL = f"A still picture. For its controls, {RUN_ALL} in JupyterLab."
+STILL = f"A still picture. For its controls, {RUN_ALL} of the notebook."
 REST = 0.3  # seconds without a move, after which the still picture catches up
 
 # Three outputs follow one another: the widgets, the picture, and the words with this style.

@@ -32,7 +32,7 @@ PIXELS = """picture => {
     return canvas.toDataURL();
 }"""
 
-HOW_TO_REVIVE = "Run All Cells"
+HOW_TO_REVIVE = "run all the cells"
 # A panel that is quick to make. Its function is slow when told, and counts its calls.
 SMALL_PANEL = """
 import time, pandas as pd, epikit as ek
