@@ -1,4 +1,11 @@
-"""Sliders. `explore` and `what_if` cover most needs; `Panel` makes any figure live."""
+"""Sliders. `explore` and `what_if` cover most needs; `Panel` makes any figure live.
+
+controls        labelled sliders and buttons
+panel           a figure that follows its controls; panel.js and panel.css run in the browser
+without_kernel  the notice and the still picture that a panel leaves when Python has stopped
+explorer        `explore`, which draws a model_picture
+scenarios       `what_if`
+"""
 
 from epikit.widgets.controls import choice, date_slider, slider
 from epikit.widgets.explorer import explore

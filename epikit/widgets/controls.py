@@ -11,6 +11,7 @@ from epikit.models.base import Parameter
 
 LOG_STEP = 0.01  # in powers of ten
 STEPS = 200  # the fewest along a slider
+SLIDERS = widgets.IntSlider, widgets.FloatSlider, widgets.FloatLogSlider, widgets.SelectionSlider
 
 
 def slider(
@@ -115,7 +116,7 @@ def reading(control: Any) -> str:
         return f"{control.description} = {control.label}"
     if isinstance(control, widgets.IntSlider):
         return f"{control.description} = {control.value}"
-    if isinstance(control, widgets.FloatSlider | widgets.FloatLogSlider):
+    if isinstance(control, SLIDERS):
         return f"{control.description} = {control.value:.4g}"
     return ""
 

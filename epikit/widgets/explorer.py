@@ -1,6 +1,7 @@
 """`explore`: a slider for each of a model's parameters, with the counts behind the curve."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -9,15 +10,16 @@ import numpy as np
 import pandas as pd
 
 from epikit.cases import as_case_table
+from epikit.clock import Clock
 from epikit.errors import DataError, unknown
 from epikit.fitting.fitter import fit
 from epikit.fitting.model_class import model_class_of
 from epikit.fitting.result import Fit
 from epikit.models.base import Model
-from epikit.widgets import readout
 from epikit.widgets.controls import date_slider, move, parameter_slider, stretch
 from epikit.widgets.model_picture import ModelPicture
 from epikit.widgets.panel import Panel
+from epikit.wording import digits
 
 Ranges = Mapping[str, tuple[float, float]]
 
@@ -214,17 +216,44 @@ class _Explorer:
         model = self.model.unchecked(vars(self.model) | values)
         curves = self.picture.draw(model, log)
         clock = self.picture.clock
+        facts = [_fact(name, model, clock) for name in model.reported]
         if self.best is None:
-            return " · ".join(readout.reported(model, clock))
+            return " · ".join(facts)
 
         self.picture.mark_fitted(len(self.best.cases))
+        error = _error(self.best.model, self.best)
         if self.sliders:
-            error = readout.error(self.best, yours=model)
-            facts = readout.reported(model, clock)
+            error = f"your curve {_error(model, self.best)}, best fit {error}"
         else:
-            error = readout.error(self.best)
-            facts = readout.estimates(self.best) + readout.reported(model, clock)
+            facts = [_fact(name, model, clock) for name in self.best.found.values] + facts
             if "total" in curves:  # an early fit may carry it out of the picture
-                facts.append(readout.total(curves["total"][-1], self.picture.t[-1], clock))
+                last_day = clock.label(self.picture.t[-1])
+                facts.append(f"total on {last_day}: {digits(curves['total'][-1], 3)}")
         problems = [f"Problem with the best fit: {problem}" for problem in self.best.problems]
-        return "\n".join(filter(None, [error, " · ".join(facts), *problems]))
+        lines = [f"{_measure(self.best)}: {error}", " · ".join(facts), *problems]
+        return "\n".join(filter(None, lines))
+
+
+def _measure(best: Fit) -> str:
+    if best.noise != "normal":
+        return "Deviance"
+    return "Weighted RMSE" if best.options.get("weights") else "RMSE"
+
+
+def _error(model: Model, best: Fit) -> str:
+    """How far a model's curve is from the counts, by the measure that was fitted."""
+    target = best.search.target
+    squares = best.search.noise.residuals(target.counts, target.expected(model)) ** 2
+    return digits(math.sqrt(squares.mean()) if best.noise == "normal" else squares.sum(), 3)
+
+
+def _fact(name: str, model: Model, clock: Clock) -> str:
+    """One of a model's numbers, in words: 'peak day 59.1 (13 April 2020)'."""
+    value = getattr(model, name)
+    # A parameter keeps the name that it has in code.
+    label = clock.worded(name.replace("_", " ")) if name in model.reported else name
+    if math.isnan(value):
+        return f"{label} none"
+    if name.endswith("_day") and clock.has_date(value):
+        return f"{label} {digits(value, 3)} ({clock.label(value)})"
+    return f"{label} {digits(value, 3)}"

@@ -1,5 +1,7 @@
 """A figure that follows its controls, redrawing only the parts that move."""
 
+import struct
+import zlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from html import escape
@@ -17,10 +19,8 @@ from traitlets import validate
 from epikit.errors import DataError
 from epikit.plots import dress
 from epikit.released import ReleasedPanel
-from epikit.widgets.controls import reading
-from epikit.widgets.notice import notice
-from epikit.widgets.png import to_png
-from epikit.widgets.still import Still, captioned, picture_bundle
+from epikit.widgets.controls import SLIDERS, reading
+from epikit.widgets.without_kernel import Still, captioned, notice, picture_bundle
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
@@ -137,7 +137,9 @@ class Panel(ReleasedPanel, widgets.VBox):
         # The text comes last: its height varies, and must not move a slider under the hand.
         self.children = (self.picture, *rows, self._button_row, self.status, self.error)
         if rows:
-            room = SCREEN - TEXT - sum(map(_height, rows))
+            room = (
+                SCREEN - TEXT - sum(SLIDER if isinstance(row, SLIDERS) else BUTTONS for row in rows)
+            )
             if self.buttons:
                 room -= BUTTONS
             self.picture.layout.max_height = f"{max(room, SMALLEST_PICTURE)}px"
@@ -146,9 +148,7 @@ class Panel(ReleasedPanel, widgets.VBox):
     def _keep_the_notice(self, proposal: Any) -> tuple[Any, ...]:
         """Even in a subclass that lays itself out."""
         others = [child for child in proposal.value if child is not self._notice]
-        if not others:
-            return ()
-        return (*others, self._notice)
+        return (*others, self._notice) if others else ()
 
     def add_control(self, name: str, control: Any) -> None:
         """Show one more control, under the others, whose owner sees to the redrawing."""
@@ -277,12 +277,6 @@ def _request() -> dict[str, Any]:
     return kernel.get_parent()
 
 
-def _height(control: Any) -> int:
-    if "Slider" in type(control).__name__:
-        return SLIDER
-    return BUTTONS
-
-
 def _close(widget: Any) -> None:
     looks = [getattr(widget, name, None) for name in ("layout", "style")]
     for part in [*getattr(widget, "children", ()), *looks]:
@@ -311,3 +305,16 @@ def rescale(ax: Axes, tallest: float) -> None:
         if drawable and not top / 6 < tallest <= top:
             top = 1.6 * tallest
         ax.set_ylim(0, top)
+
+
+def to_png(rgba: np.ndarray) -> bytes:
+    """Pillow's writer tries filters on every row, which would take most of a slider's move."""
+    height, width, _ = rgba.shape
+    rows = np.zeros((height, 1 + 4 * width), np.uint8)  # a leading zero means "no filter"
+    rows[:, 1:] = rgba.reshape(height, -1)
+    header = b"IHDR" + struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0)  # 8-bit RGBA
+    pixels = b"IDAT" + zlib.compress(rows.data, 1)
+    png = b"\x89PNG\r\n\x1a\n"
+    for chunk in (header, pixels, b"IEND"):  # four letters, then the data
+        png += struct.pack(">I", len(chunk) - 4) + chunk + struct.pack(">I", zlib.crc32(chunk))
+    return png

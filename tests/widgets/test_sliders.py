@@ -13,7 +13,7 @@ from PIL import Image
 
 import epikit as ek
 from epikit.widgets import slider
-from epikit.widgets.png import to_png
+from epikit.widgets.panel import to_png
 from tests.helpers.drive import drive, ends_of
 
 ITALY = ek.load("covid19", "Italy").loc[:"2020-06-20"]
@@ -121,7 +121,7 @@ def test_the_error_respects_the_weights_and_so_does_a_refit():
         )
         for model in (yours, weighted.model)
     ]
-    assert "weighted miss: your curve {:.1f}, best fit {:.1f}".format(*errors) in panel.status.value
+    assert "RMSE: your curve {:.1f}, best fit {:.1f}".format(*errors) in panel.status.value
 
     panel.controls["last_day"].value = pd.Timestamp("2020-05-20")
     refit = ek.fit(ek.Logistic, ITALY.loc[:"2020-05-20"], to="total", weights={"total": weights})

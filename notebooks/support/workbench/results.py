@@ -144,7 +144,7 @@ class Results:
         """A column for each model: how well it fits, and what it forecasts."""
         least = min((fit.aic for fit in self.fits.values()), default=0)
         rows = {
-            "typical miss (RMSE)": {name: fit.rmse for name, fit in self.fits.items()},
+            "RMSE": {name: fit.rmse for name, fit in self.fits.items()},
             "AIC above the best": {name: fit.aic - least for name, fit in self.fits.items()},
         }
         if self.choices.ahead:

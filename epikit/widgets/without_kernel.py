@@ -1,4 +1,4 @@
-"""The plain picture that stands in for a panel wherever its widgets cannot be shown.
+"""What a panel shows when no kernel is behind it: a notice, or else a still picture.
 
 JupyterLab saves only the widgets that are live. So the first save after a restart or a reopening
 loses them, and an HTML export needs the internet to draw them. Ordinary outputs have neither fault.
@@ -8,15 +8,18 @@ import asyncio
 import base64
 import io
 from collections.abc import Callable
-from typing import Any
+from html import escape
+from importlib.resources import files
 
+import ipywidgets as widgets
 from IPython.display import display
 from matplotlib.font_manager import findfont
 from PIL import Image, ImageDraw, ImageFont
 
-from epikit.widgets.notice import RUN_ALL
-
-STILL = f"A still picture. For its controls, {RUN_ALL} of the notebook."
+# No menu is named, as each front end has its own.
+STOPPED = "These controls are not live. To bring them back, run all the cells."
+SILENT = "Python is not answering. If it is busy, wait. If it has stopped, run all the cells."
+STILL = "A still picture. For its controls, run all the cells of the notebook."
 REST = 0.3  # seconds without a move, after which the still picture catches up
 
 # Three outputs follow one another: the widgets, the picture, and the words with this style.
@@ -28,6 +31,26 @@ _STYLE = """<style>
     display: none !important;
 }
 </style>"""
+
+
+def notice() -> widgets.Box:
+    """A panel's style and its two messages, which only the browser knows when to show."""
+    folder = files(__package__)
+    style = folder.joinpath("panel.css").read_text(encoding="utf-8")
+    script = folder.joinpath("panel.js").read_text(encoding="utf-8")
+    words = widgets.HTML(
+        f'<style onload="{escape(script)}">{style}</style>'  # a script tag would never run
+        f'<div class="epikit-stopped" style="display: none">{STOPPED}</div>'
+        f'<div class="epikit-silent" role="alert" hidden>{SILENT}</div>'
+    )
+    ping = widgets.Button(description="0", layout={"display": "none"})
+    ping.add_class("epikit-ping")
+    ping.on_click(_answer)
+    return widgets.VBox([words, ping]).add_class("epikit-notice")
+
+
+def _answer(ping: widgets.Button) -> None:
+    ping.description = str(int(ping.description) + 1)
 
 
 class Still:
@@ -60,7 +83,7 @@ class Still:
             output.update(bundle, raw=True)
 
 
-def picture_bundle(png: bytes) -> dict[str, Any]:
+def picture_bundle(png: bytes) -> dict[str, str]:
     if not png:
         return {"text/plain": ""}
     return {"image/png": base64.b64encode(png).decode()}
