@@ -11,7 +11,7 @@ import sys
 from pathlib import Path
 from urllib.parse import quote, urlencode
 
-from epikit.classroom import contents, hosting
+from epikit.classroom import contents
 
 ROOT = Path(__file__).resolve().parent.parent
 BLOCK = re.compile(r"(<!-- binder -->).*?(<!-- /binder -->)", re.DOTALL)
@@ -131,10 +131,10 @@ def main(arguments: list[str] | None = None) -> None:
     except LinkError as error:
         sys.exit(str(error))
     for path, notebook in lessons.items():
-        hosting.publish(notebook, repository, options.branch)
+        contents.publish(notebook, repository, options.branch)
         path.write_bytes(contents.as_stored(notebook))
     print(f"Wrote links into README.md, and the address into {len(lessons)} lessons: commit them.")
-    if not hosting.pages_of(repository, options.branch):
+    if not contents.pages_of(repository, options.branch):
         print("This host's pages are not known, so links in a lesson still need its folder.")
     print("nbgitpuller links, for the JupyterHub that --hub names:")
     for path, title in titles.items():

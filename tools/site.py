@@ -13,7 +13,7 @@ from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook
 
-from epikit.classroom import contents, hosting
+from epikit.classroom import contents
 
 ROOT = Path(__file__).resolve().parent.parent
 PAGE = re.compile(r"\.(ipynb|md)$")
@@ -61,7 +61,7 @@ def read(source: Path) -> NotebookNode:
     if source.suffix == ".md":
         return new_notebook(cells=[new_markdown_cell(source.read_text(encoding="utf-8"))])
     notebook = contents.read(source)
-    hosting.make_links_relative(notebook)
+    contents.make_links_relative(notebook)
     return notebook
 
 

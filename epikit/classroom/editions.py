@@ -6,8 +6,15 @@ Version 0.1 left none, so its lines are in first_edition.txt, a record that neve
 
 import hashlib
 import json
+import tarfile
+from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
+from epikit.classroom.cells import Stored, stored_cells, text_of
+from epikit.tables import COURSE
+
+ARCHIVE = Path(__file__).with_name("first_edition.tar.xz")
 RECEIPT = ".epikit-receipt"
 FIRST_EDITION = Path(__file__).with_name("first_edition.txt")
 
@@ -40,3 +47,32 @@ def _work_in(notebook: bytes) -> bytes:
     except (ValueError, LookupError, TypeError):
         return notebook
     return json.dumps(work, sort_keys=True).encode()
+
+
+def is_first_edition(cells: list[Stored]) -> bool:
+    """Whether these cells are more like the first edition's than like today's."""
+    if any("epikit.classroom.lesson" in text_of(cell) for cell in cells):  # setup came later
+        return False
+    texts = set(map(text_of, cells))
+    as_then = len(texts & _texts_in(first_edition()))
+    as_now = len(texts & _texts_in(COURSE / "notebooks"))
+    return as_then > 0 and as_then >= as_now
+
+
+def first_edition() -> Path:
+    """The first edition, unpacked for as long as this process lasts."""
+    return Path(_unpacked().name)
+
+
+@cache
+def _unpacked() -> TemporaryDirectory[str]:
+    scratch = TemporaryDirectory(prefix="epikit-0.1-", ignore_cleanup_errors=True)
+    with tarfile.open(ARCHIVE) as archive:
+        archive.extraction_filter = getattr(tarfile, "data_filter", None)  # new in 3.11.4
+        archive.extractall(scratch.name)
+    return scratch
+
+
+@cache
+def _texts_in(lessons: Path) -> set[str]:
+    return {text_of(cell) for path in lessons.glob("*.ipynb") for cell in stored_cells(path)}

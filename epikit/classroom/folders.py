@@ -5,7 +5,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from epikit.classroom import contents, hosting
+from epikit.classroom import contents
 from epikit.classroom.editions import RECEIPT, entry, written_to
 from epikit.errors import DataError
 from epikit.tables import COURSE
@@ -86,7 +86,7 @@ def course_files(folder: Path, solutions: bool) -> Iterator[tuple[str, bytes]]:
     handouts = [name for name in present if _is_handout(folder / name)]
     for path in lessons:
         notebook = contents.read(path)
-        hosting.make_links_relative(notebook)
+        contents.make_links_relative(notebook)
         contents.relink(notebook, lambda link: moved(link).removeprefix("../"))
         if not solutions or path.name in handouts or (handouts and path.name not in present):
             notebook = contents.without_solutions(notebook)

@@ -11,7 +11,7 @@ from typing import Any
 
 from IPython import get_ipython
 
-from epikit.classroom import first_edition
+from epikit.classroom import editions
 from epikit.classroom.cells import open_notebook, stored_cells
 from epikit.classroom.checks import Checks
 from epikit.classroom.editions import entry, written_to
@@ -43,8 +43,8 @@ def recognise_first_edition() -> None:
     if get_ipython() is None or any(isinstance(one, LessonFiles) for one in sys.meta_path):
         return
     notebooks = [open_notebook()] if open_notebook().is_file() else Path().glob("*.ipynb")
-    if any(first_edition.is_copy(stored_cells(path)) for path in notebooks):
-        LessonFiles(Path.cwd(), first_edition.folder()).install()
+    if any(editions.is_first_edition(stored_cells(path)) for path in notebooks):
+        LessonFiles(Path.cwd(), editions.first_edition()).install()
 
 
 class LessonFiles(MetaPathFinder):

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import nbformat
 
-from epikit.classroom.first_edition import ARCHIVE
+from epikit.classroom.editions import ARCHIVE
 from tests.helpers.paths import ROOT
 
 RECORDS = ROOT / "tests" / "release"

@@ -9,7 +9,7 @@ import nbformat
 import pytest
 
 import epikit as ek
-from epikit.classroom.hosting import make_links_relative
+from epikit.classroom.contents import make_links_relative
 from tests.helpers.paths import ROOT
 
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted(ROOT.glob("docs/*.md"))]

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from epikit.classroom import contents, folders, hosting
+from epikit.classroom import contents, folders
 from epikit.classroom.lesson import LESSONS
 from tools import links
 
@@ -108,7 +108,7 @@ def test_a_lesson_works_away_from_its_folder_and_in_it(readme, monkeypatch):
 @pytest.mark.parametrize("path", sorted(LESSONS.glob("*.ipynb")), ids=lambda path: path.stem)
 def test_a_published_lesson_needs_no_other_file(path):
     lesson = contents.read(path)
-    hosting.publish(lesson, "https://github.com/a/b", None)
+    contents.publish(lesson, "https://github.com/a/b", None)
     assert sum('ADDRESS = "git+https://github.com/a/b"' in c.source for c in lesson.cells) == 1
     text = "\n".join(cell.source for cell in lesson.cells if cell.cell_type == "markdown")
     assert not re.findall(r"\]\((?!https?:|#)\S*\.[a-z]{2}\S*\)", text)

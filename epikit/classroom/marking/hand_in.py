@@ -6,7 +6,7 @@ from pathlib import Path
 
 from nbformat import NotebookNode
 
-from epikit.classroom import contents, first_edition
+from epikit.classroom import contents, editions
 from epikit.classroom.lesson import LESSONS
 from epikit.errors import DataError
 
@@ -58,13 +58,13 @@ class Lesson:
 def course_lessons(own: Path | None) -> list[Lesson]:
     """The lessons in a teacher's `own` folder, then the rest of the installed ones."""
     lessons: dict[tuple[str, bool], Lesson] = {}
-    for folder in filter(None, (own, LESSONS, first_edition.folder())):
+    for folder in filter(None, (own, LESSONS, editions.first_edition())):
         for path in sorted(folder.glob("*.ipynb")):
             notebook = contents.read(path)
             module = IMPORTS_CHECK.search(_code(notebook))
             if not module:
                 continue
-            is_old = first_edition.is_copy(notebook.cells)
+            is_old = editions.is_first_edition(notebook.cells)
             new = Lesson(path.stem.partition(".new")[0], module[1], is_old, notebook, {}, {})
             lesson = lessons.setdefault((module[1], is_old), new)
             if lesson is new or folder == own:  # an edited lesson may have a newer one beside it
@@ -100,7 +100,7 @@ def checked_in(code: str) -> list[str]:
 def recognise(notebook: NotebookNode, lessons: list[Lesson]) -> Lesson:
     """The lesson whose checks this notebook imports, and most of whose exercises it has."""
     imported, checked = IMPORTS_CHECK.findall(_code(notebook)), _exercises(notebook).keys()
-    is_old = first_edition.is_copy(notebook.cells)
+    is_old = editions.is_first_edition(notebook.cells)
 
     def likeness(lesson: Lesson) -> tuple[bool, bool, int]:
         in_common = len(checked & lesson.exercises.keys())

@@ -7,7 +7,7 @@ from typing import Any
 
 import matplotlib.pyplot  # noqa: F401  (slow to load, and that is not the student's time)
 
-from epikit.classroom import Checks, first_edition
+from epikit.classroom import Checks, editions
 from epikit.classroom.lesson import LessonFiles, prepare
 
 MOST_MEMORY = 3 * 2**30  # bytes; an endless loop may be filling a list
@@ -27,7 +27,7 @@ def start(module: str, is_first_edition: bool) -> None:
     Checks.__call__ = judge_and_record  # type: ignore[method-assign]
     prepare()  # the student may have deleted the cell that does
     if is_first_edition:
-        LessonFiles(Path.cwd(), first_edition.folder()).install()
+        LessonFiles(Path.cwd(), editions.first_edition()).install()
     sys.stdout = sys.stderr = open(os.devnull, "w", encoding="utf-8")  # noqa: SIM115
     if sys.platform == "linux":
         import resource
