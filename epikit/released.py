@@ -14,7 +14,12 @@ MOVED: dict[str, str] = {
     # reading
     # reproduction
     # forecasting
+    "epikit.forecasting.anchor": "epikit.forecasting.point_forecasts",
+    "epikit.forecasting.contest": "epikit.forecasting.scores",
+    "epikit.forecasting.spread": "epikit.forecasting.point_forecasts",
     # plots
+    "epikit.plots.look": "epikit.plots.style",
+    "epikit.plots.ticks": "epikit.plots.style",
     # widgets
     # classroom
     "epikit.exercises": "epikit.classroom",

@@ -280,7 +280,7 @@ class Fit(Estimate):
 
     def plot_residuals(self, title: str | None = None) -> "Figure":
         """Draw the misses over time, and their autocorrelation. Good ones show no pattern."""
-        from epikit.plots.residuals import plot_residuals
+        from epikit.plots.fits import plot_residuals
 
         return plot_residuals(self, title)
 

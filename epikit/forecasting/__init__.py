@@ -3,14 +3,12 @@
 A forecaster is any function `f(cases, weeks)` that gives a row per coming week and a column per
 level in `LEVELS`. `from_past_errors` makes one from a function that gives a single number a week.
 
-To read the kit's forecaster, take trend.py, clues.py and late.py in that order. For the contest,
-take scores.py, spread.py, anchor.py, papers.py and contest.py.
+The kit's forecaster is in trend.py, and what it reads from a table in features.py. For the contest,
+read scores.py, point_forecasts.py and papers.py.
 """
 
-from epikit.forecasting.anchor import anchored
-from epikit.forecasting.contest import backtest
-from epikit.forecasting.scores import leaderboard, wis
-from epikit.forecasting.spread import baseline, from_past_errors
+from epikit.forecasting.point_forecasts import anchored, baseline, from_past_errors
+from epikit.forecasting.scores import backtest, leaderboard, wis
 from epikit.forecasting.trend import forecast
 from epikit.forecasting.weeks import LEVELS, weekly
 

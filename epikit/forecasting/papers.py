@@ -19,9 +19,8 @@ import pandas as pd
 from epikit.cases import restart
 from epikit.errors import DataError
 from epikit.fitting.fitter import fit
-from epikit.forecasting.anchor import anchored
-from epikit.forecasting.spread import from_past_errors
-from epikit.forecasting.weeks import Forecaster, PointForecaster, daily_totals, days, known_totals
+from epikit.forecasting.point_forecasts import PointForecaster, anchored, from_past_errors
+from epikit.forecasting.weeks import Forecaster, daily_totals, days, known_totals
 from epikit.models.base import Array, Model
 from epikit.models.basu import Basu
 from epikit.models.birth_death import BirthDeath

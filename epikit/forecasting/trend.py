@@ -1,38 +1,47 @@
-"""The kit's own forecaster: a cautious trend, trusted as far as it has lately been right.
+"""The kit's own forecaster: a damped trend, trusted as far as it has lately been right.
 
-Lesson 7 derives it. It works on heights, the logarithms of weekly counts, in which growth is a
-difference and 0.1 is about 10%. Every array has a value for each week, made from what was known in
-that week, so the method can look up its own misses.
+Lesson 7 derives it. It works on log counts, in which growth is a difference and 0.1 is about 10%.
+Every array has a value for each week, made from what was known in that week, so the method can look
+up its own past errors.
 """
-
-from functools import partial
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from epikit.forecasting.clues import Clues, clues_from
-from epikit.forecasting.history import LATELY, earlier, filled, in_earlier_years, recent_sum
-from epikit.forecasting.late import allow_for_late_reports
-from epikit.forecasting.notes import about_gaps, tell
-from epikit.forecasting.weeks import LEVELS, as_table, coming_weeks
+from epikit.forecasting.features import (
+    LATELY,
+    Features,
+    earlier,
+    features_of,
+    filled,
+    in_earlier_years,
+    recent_sum,
+)
+from epikit.forecasting.weeks import LEVELS, MEDIAN, about_gaps, as_table, coming_weeks, tell
 from epikit.models.base import Array
 
-# tools/benchmarks/forecast_constants.py tests these by leaving out seasons and regions.
+# tools/studies/forecast_constants.py tests these by leaving out seasons and regions.
 DAMPING = 0.6  # the share of the typical growth that lasts another week
 LATEST_WEIGHT = 0.5
-PULL_TO_USUAL = 0.05  # waves end: the share of a height above its recent mean that goes in a week
+PULL_TO_USUAL = 0.05  # waves end: the share of an excess over the recent mean that goes in a week
 PULL_TO_SEASON = 0.2  # the share of the gap to earlier years that closes in a week
 POWER = 0.8  # growth fades, so h weeks bring h ** POWER times one week's
-FAITH = 0.5  # the evidence that it takes to halve our trust in a trend
+PRIOR = 0.5  # the evidence that it takes to halve our trust in a trend
 WIDTH_PER_WEEK = 0.07
-WIDTH_PER_MISS = 0.4
+WIDTH_PER_ERROR = 0.4
 WIDTH_PER_DISAGREEMENT = 0.2
 
 ROOM_BELOW = 0.2  # more width per week, downwards: a new outbreak may be stamped out
-GREATEST_STEP = 0.5  # a week's change or miss counts for no more, so no one fault rules the record
-GREATEST_HEIGHT = 100  # far beyond any count; keeps a forecast of years ahead from overflowing
-BELL = stdtrit(5, LEVELS).round(12)  # Student's t. Older SciPy puts its median at 7e-17
+GREATEST_STEP = 0.5  # a week's change or error counts for no more, so no one fault rules the record
+GREATEST_LOG_COUNT = 100  # far beyond any count; keeps a forecast of years ahead from overflowing
+STUDENT_T = stdtrit(5, LEVELS).round(12)  # Student's t. Older SciPy puts its median at 7e-17
+
+# The last week's reports may not all be in yet: usually a few are missing, and sometimes most.
+ROOM_ABOVE = 0.08  # assumed: late reports often add this share to a newly published weekly count
+LONGEST_DELAY = 3  # weeks; a fall that has lasted longer is believed
+CHANCE_IF_LOW = 0.05  # that a surprisingly low week is incomplete
+CHANCE_IF_EMPTY = 0.9  # that a surprisingly empty one is
 
 
 def forecast(cases: pd.DataFrame, weeks: int = 2, *, quiet: bool = False) -> pd.DataFrame:
@@ -71,53 +80,89 @@ def forecast(cases: pd.DataFrame, weeks: int = 2, *, quiet: bool = False) -> pd.
     2020-04-26   5000.0  23000.0  65000.0
     """
     ends = coming_weeks(cases, weeks)
-    clues = clues_from(cases)
-    ahead, notes = allow_for_late_reports(partial(quantiles, clues), clues, weeks)
-    return tell(as_table(ahead, ends), notes + about_gaps(cases, clues.reported[-1]), quiet)
+    features = features_of(cases)
+    ahead = np.array([quantiles(features, h)[-1] for h in range(1, weeks + 1)])
+    ahead, notes = allow_for_reporting_delay(ahead, features)
+    return tell(as_table(ahead, ends), notes + about_gaps(cases, features.reported[-1]), quiet)
 
 
-def centre(clues: Clues, h: int) -> Array:
-    """The median height, h weeks on."""
+def centre(features: Features, h: int) -> Array:
+    """The median log count, h weeks on."""
     growth = (
-        DAMPING * clues.typical_growth
-        + LATEST_WEIGHT * clues.latest_change
-        - PULL_TO_USUAL * clues.above_usual * (1 - clues.seasonality)
+        DAMPING * features.typical_growth
+        + LATEST_WEIGHT * features.latest_change
+        - PULL_TO_USUAL * features.above_usual * (1 - features.seasonality)
     )
-    gap = filled(in_earlier_years(clues.height, h) - clues.height, 0).clip(-1, 1)
-    per_week = trust(growth, clues.height) * growth + PULL_TO_SEASON * gap * clues.seasonality
-    return (clues.start + per_week * h**POWER).clip(0)
+    gap = filled(in_earlier_years(features.log_count, h) - features.log_count, 0).clip(-1, 1)
+    trusted = trust(growth, features.log_count) * growth
+    seasonal = PULL_TO_SEASON * gap * features.seasonality
+    return (features.start + (trusted + seasonal) * h**POWER).clip(0)
 
 
-def trust(growth: Array, height: Array) -> Array:
+def trust(growth: Array, log_count: Array) -> Array:
     """The share of the expected growth that has lately come true: a least-squares slope."""
     expected = earlier(growth).clip(-GREATEST_STEP, GREATEST_STEP)
-    came = (height - earlier(height)).clip(-GREATEST_STEP, GREATEST_STEP)
-    slope = (recent_sum(expected * came) + FAITH) / (recent_sum(expected**2) + FAITH)
+    came = (log_count - earlier(log_count)).clip(-GREATEST_STEP, GREATEST_STEP)
+    slope = (recent_sum(expected * came) + PRIOR) / (recent_sum(expected**2) + PRIOR)
     return slope.clip(0, 1)
 
 
-def quantiles(clues: Clues, h: int) -> Array:
+def quantiles(features: Features, h: int) -> Array:
     """The count h weeks on: a row for each week of the table, and a column for each level."""
-    middle = centre(clues, h)
-    misses = np.where(clues.reported, abs(clues.height - earlier(middle, h)), np.nan)
-    unknown = 1 - recent_sum(np.isfinite(misses)) / LATELY  # the share of weeks with no record
-    width = (
-        WIDTH_PER_WEEK * h
-        + WIDTH_PER_MISS * (_usual_miss(misses, unknown, clues.seasonality, h) + clues.backlog)
-        + WIDTH_PER_DISAGREEMENT * clues.disagreement
-    )
-    width = np.maximum(width, clues.zigzag / 2)  # so that the 95% interval holds the next one
+    middle = centre(features, h)
+    errors = np.where(features.reported, abs(features.log_count - earlier(middle, h)), np.nan)
+    unknown = 1 - recent_sum(np.isfinite(errors)) / LATELY  # the share of weeks with no record
+    usual_error = _usual_error(errors, unknown, features.seasonality, h) + features.backlog
+    width = WIDTH_PER_WEEK * h + WIDTH_PER_ERROR * usual_error
+    width += WIDTH_PER_DISAGREEMENT * features.disagreement
+    width = np.maximum(width, features.zigzag / 2)  # so that the 95% interval holds the next one
     chance = np.exp(-middle / 2)  # a count of n varies by 1 / sqrt(n) of itself
-    spread = np.outer(np.hypot(width, chance), BELL)
-    spread += np.outer(ROOM_BELOW * h * unknown, BELL.clip(max=0))
-    return np.expm1((middle[:, None] + spread).clip(max=GREATEST_HEIGHT))
+    spread = np.outer(np.hypot(width, chance), STUDENT_T)
+    spread += np.outer(ROOM_BELOW * h * unknown, STUDENT_T.clip(max=0))
+    return np.expm1((middle[:, None] + spread).clip(max=GREATEST_LOG_COUNT))
 
 
-def _usual_miss(misses: Array, unknown: Array, seasonality: Array, h: int) -> Array:
-    """The mean miss lately, and at this time of earlier years. No record counts as the worst."""
+def _usual_error(errors: Array, unknown: Array, seasonality: Array, h: int) -> Array:
+    """The mean error lately, and at this time of earlier years. No record counts as the worst."""
     worst = GREATEST_STEP * np.sqrt(h)
-    misses = misses.clip(max=worst)
-    lately = recent_sum(misses) / LATELY + unknown * worst
-    at_this_season = filled(in_earlier_years(misses, h), lately)
+    errors = errors.clip(max=worst)
+    lately = recent_sum(errors) / LATELY + unknown * worst
+    at_this_season = filled(in_earlier_years(errors, h), lately)
     share = seasonality / 2
     return (1 - share) * lately + share * at_this_season
+
+
+def allow_for_reporting_delay(ahead: Array, features: Features) -> tuple[Array, list[str]]:
+    """The forecast, with room above it if the last week may be incomplete, and a note.
+
+    Weeks are in doubt if they fell below the 95% intervals forecast just before them. If there is
+    one chance in twenty that they are incomplete, the top twentieth of the forecast comes from
+    before them too.
+    """
+    if features.reports[-1] == 1:
+        ahead = ahead * np.where(np.array(LEVELS) > 0.5, 1 + ROOM_ABOVE, 1)
+    doubted = _weeks_in_doubt(features)
+    if not doubted:
+        return ahead, []
+
+    horizons = range(doubted, doubted + len(ahead) + 1)
+    expected, *without_them = (quantiles(features, h)[-1 - doubted] for h in horizons)
+    count = features.count[-1]
+    at_the_top = np.array(LEVELS) >= 1 - (CHANCE_IF_LOW if count > 0 else CHANCE_IF_EMPTY)
+    which = "It" if doubted == 1 else f"The last {doubted} weeks"
+    note = (
+        f"The last week has {count:,.0f} cases, where about {expected[MEDIAN]:,.0f} were expected. "
+        f"{which} may be unreported or incomplete, so the intervals reach higher. If you know "
+        "that reports are still to come, leave those rows out and forecast further ahead."
+    )
+    return np.where(at_the_top, np.maximum(ahead, without_them), ahead), [note]
+
+
+def _weeks_in_doubt(features: Features) -> int:
+    """The longest run of last weeks that all fell below the forecast made before the run."""
+    longest = min(LONGEST_DELAY, len(features.count) - 2)
+    lowest = np.floor([quantiles(features, h)[:, 0] for h in range(1, longest + 1)])
+    for run in range(longest, 0, -1):
+        if (features.count[-run:].clip(0) < lowest[:run, -1 - run]).all():
+            return run
+    return 0

@@ -1,7 +1,8 @@
-"""From a case table to weekly counts, and from quantiles to a forecast table."""
+"""From a case table to weekly counts, and from quantiles to a forecast table with its notes."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from numbers import Integral
 from typing import Any
 
@@ -9,13 +10,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from epikit.cases import as_case_table, clock_of, column_of
+from epikit.cases import as_case_table, clock_of, column_of, doubt_about_total
 from epikit.errors import DataError
 from epikit.models.base import Array
 
 LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
+MEDIAN = LEVELS.index(0.5)
 Forecaster = Callable[[pd.DataFrame, int], pd.DataFrame]  # gives quantiles
-PointForecaster = Callable[[pd.DataFrame, int], ArrayLike]  # gives one number a week
+
+_replaying = ContextVar("replaying", default=False)
 
 
 def known_totals(cases: pd.DataFrame) -> pd.Series:
@@ -69,13 +72,15 @@ def _days_from_the_last(index: pd.Index) -> Array:
     return np.asarray((index - index[-1]) / days(1, index), dtype=float).round(6)
 
 
-def weekly(cases: pd.DataFrame) -> pd.Series:
+def weekly(cases: pd.DataFrame, at_least: int = 0) -> pd.Series:
     """New cases in each whole week, by its last day. The last week ends on the last report.
 
     Parameters
     ----------
     cases : DataFrame
         A case table with `total`. The cases of a gap are shared evenly among its days.
+    at_least : int
+        Refuse a table with fewer weeks than this.
 
     Examples
     --------
@@ -83,7 +88,7 @@ def weekly(cases: pd.DataFrame) -> pd.Series:
     >>> weekly(ek.load("covid19", "Italy").loc[:"2020-04-14"]).iloc[-2:].tolist()
     [29798.0, 26905.0]
     """
-    week_ends = daily_totals(cases).iloc[::-7].iloc[::-1]  # counted back from the last day
+    week_ends = daily_totals(cases, 7 * at_least).iloc[::-7].iloc[::-1]  # counted from the end
     return week_ends.diff().iloc[1:].rename("new")
 
 
@@ -95,16 +100,42 @@ def coming_weeks(cases: pd.DataFrame, weeks: int) -> pd.Index:
     return pd.Index(index[-1] + days(7 * np.arange(1, weeks + 1), index), name=index.name)
 
 
-def as_counts(returned: Any, weeks: int) -> Array:
-    """What a point forecaster returned, checked and floored at zero."""
-    counts = np.array([np.nan])
-    with suppress(TypeError, ValueError):
-        counts = np.atleast_1d(np.asarray(returned, dtype=float))
-    if counts.shape != (weeks,) or not np.isfinite(counts).all():
-        raise DataError(f"A point forecast must be {weeks} finite numbers, one for each week.")
-    return np.maximum(counts, 0)
-
-
 def as_table(quantiles: ArrayLike, ends: pd.Index) -> pd.DataFrame:
     """Quantiles in the shape that every forecaster returns, floored at zero."""
     return pd.DataFrame(np.maximum(quantiles, 0.0), ends, pd.Index(LEVELS, name="level"))
+
+
+def about_gaps(cases: pd.DataFrame, last_week_reported: bool) -> list[str]:
+    """Notes on reports that are missing from the end of the table, or are not running totals."""
+    totals = known_totals(cases)
+    doubt = doubt_about_total("total", totals.to_numpy())
+    notes = [doubt] if doubt else []
+    blank = (as_case_table(cases).index > totals.index[-1]).sum()
+    if blank:
+        rows = "row has" if blank == 1 else f"{blank} rows have"
+        notes.append(f"The last {rows} no total, so the forecast starts from the row before.")
+    if not last_week_reported:
+        notes.append(
+            "The last reports are more than a week apart. Their cases are shared evenly among "
+            "the weeks between, and the intervals are wider for it."
+        )
+    return notes
+
+
+def tell(table: pd.DataFrame, notes: list[str], quiet: bool) -> pd.DataFrame:
+    """The table, with the notes in its `attrs`."""
+    table.attrs["notes"] = notes
+    if not quiet and not _replaying.get():
+        for note in notes:
+            print(f"Note: {note}")
+    return table
+
+
+@contextmanager
+def replaying() -> Iterator[None]:
+    """Forecasts made within are of the past, so their notes are not printed."""
+    token = _replaying.set(True)
+    try:
+        yield
+    finally:
+        _replaying.reset(token)

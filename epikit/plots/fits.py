@@ -1,4 +1,4 @@
-"""The figure of a fit: its counts, its curves, and its forecast with a band."""
+"""The figures of a fit: its counts and curves with a forecast, and its residuals."""
 
 import textwrap
 from collections.abc import Sequence
@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from epikit.cases import earlier_cases
 from epikit.clock import Array, Clock
@@ -15,7 +17,7 @@ from epikit.fitting.estimate import Estimate
 from epikit.fitting.prediction import prediction
 from epikit.fitting.remarks import too_narrow
 from epikit.fitting.table import Table
-from epikit.plots.look import figure, legend, lines, literal, points
+from epikit.plots.style import COLOURS, OTHERS, figure, legend, lines, literal, points
 
 
 def observed(cases: pd.DataFrame, columns: Sequence[str]) -> pd.DataFrame:
@@ -188,3 +190,40 @@ def _keep_counts_in_view(ax: Axes, counts: pd.DataFrame) -> None:
     bottom, top = ax.get_ylim()
     if bottom < lowest or top > highest:
         ax.set_ylim(max(bottom, lowest), min(top, highest))
+
+
+def autocorrelation(x: Array, lags: range) -> Array:
+    """The correlation of x with itself some rows later. An unknown row keeps its place."""
+    x = np.nan_to_num(x - np.nanmean(x))
+    return np.array([x[:-lag] @ x[lag:] for lag in lags]) / max(float(x @ x), 1e-300)
+
+
+def plot_residuals(fit: Estimate, title: str | None) -> Figure:
+    """The work of `Fit.plot_residuals`. Every interval assumes that they are independent."""
+    target, scaled = fit.search.target, fit.scaled_residuals
+    weighted = bool(fit.options.get("weights"))
+    if weighted:
+        scaled = scaled / fit.least_sigma(1e-12)
+    over_time, by_lag = figure(
+        title or f"{type(fit.model).__name__}: is there a pattern in the residuals?",
+        "people" if fit.noise == "normal" and not weighted else "standard deviations",
+        panels=["Count minus curve", "Autocorrelation (grey: 95% of chance values)"],
+    )
+    rows = fit.clock.times(fit.cases.index)
+    lags = range(1, int(np.clip(len(rows) // 3, 1, 21)) + 1)
+    width = 0.7 / len(target.series)
+    for n, (series, residuals) in enumerate(target.split(scaled)):
+        colour = COLOURS.get(series.column, OTHERS[n % len(OTHERS)])
+        residuals_by_day = pd.Series(residuals, fit.clock.index(series.t), name=series.name)
+        points(over_time, residuals_by_day, color=colour)
+        by_row = pd.Series(residuals, series.t).reindex(rows).to_numpy()
+        places = np.array(lags) + (n + 0.5) * width - 0.35
+        by_lag.bar(places, autocorrelation(by_row, lags), width, color=colour)
+    chance = 1.96 / np.sqrt(min(len(series.t) for series in target.series))
+    by_lag.axhspan(-chance, chance, color="0.88", zorder=0)
+    daily = (np.diff(rows) == 1).all()
+    by_lag.set(xlabel=f"{fit.clock.unit if daily else 'row'}s apart", ylim=(-1, 1))
+    by_lag.xaxis.set_major_locator(MaxNLocator(integer=True))
+    for ax in (over_time, by_lag):
+        ax.axhline(0, color="0.3", lw=0.8)
+    return over_time.figure

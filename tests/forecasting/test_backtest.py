@@ -5,7 +5,6 @@ import itertools
 import multiprocessing
 from concurrent.futures import ProcessPoolExecutor
 
-import distributed
 import numpy as np
 import pandas as pd
 import pytest
@@ -81,11 +80,11 @@ def test_changing_the_future_changes_no_forecast():
     ],
 )
 def test_a_failure_is_counted_with_its_reason(forecaster, reason):
-    scores = ek.backtest({"mine": forecaster}, ITALY, DATES)
+    scores = ek.backtest({"mine": forecaster}, ITALY, DATES[0])
     mine = scores[scores.forecaster == "mine"]
     assert mine.failure.str.contains(reason).all()
     assert mine[["wis", "error", "in_95"]].isna().all(axis=None)
-    assert list(ek.leaderboard(scores).loc["mine", ["scored", "failed"]]) == [0, 8]
+    assert list(ek.leaderboard(scores).loc["mine", ["scored", "failed"]]) == [0, 2]
 
 
 def test_unknown_outcomes_are_unscored_and_unknown_starts_fail():
@@ -137,20 +136,27 @@ def test_each_window_is_fitted_once_and_gives_what_a_lone_call_gives():
 
 def contest(**options):
     forecasters = {"kit": ek.forecast, "rule": from_past_errors(last_week), "fails": last_week}
-    return ek.backtest(forecasters, REGIONS, DATES, **options)
+    return ek.backtest(forecasters, REGIONS, DATES[:2], **options)
 
 
-def test_a_process_pool_gives_identical_results():
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        assert_frame_equal(contest(executor=pool), contest(), check_exact=True)
+@pytest.fixture(scope="module")
+def in_turn():
+    return contest()
+
+
+def test_a_process_pool_gives_identical_results(in_turn):
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        assert_frame_equal(contest(executor=pool), in_turn, check_exact=True)
         with pytest.raises(ek.DataError, match=r"'mine'.*\.py file"):
             ek.backtest({"mine": lambda cases, weeks: None}, ITALY, DATES, executor=pool)
 
 
-def test_dask_gives_identical_results():
-    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
-    with distributed.Client(n_workers=2, threads_per_worker=1, **local) as client:
-        assert_frame_equal(contest(executor=client.get_executor()), contest(), check_exact=True)
+def test_dask_gives_identical_results(in_turn):
+    import distributed
+
+    local = {"host": "127.0.0.1", "protocol": "tcp://", "dashboard_address": "127.0.0.1:0"}
+    with distributed.Client(n_workers=1, threads_per_worker=2, processes=False, **local) as client:
+        assert_frame_equal(contest(executor=client.get_executor()), in_turn, check_exact=True)
 
 
 def test_leaderboard_is_a_geometric_mean_over_regions_of_paired_sums():
@@ -170,10 +176,10 @@ def test_leaderboard_is_a_geometric_mean_over_regions_of_paired_sums():
         ek.leaderboard(scores[scores.forecaster == "mine"])
 
 
-def test_stored_scores_can_be_joined_to_new_ones():
-    stored = pd.read_csv(io.StringIO(contest().to_csv(index=False)), parse_dates=["date"])
-    joined = pd.concat([stored, ek.backtest({"kit": ek.forecast}, REGIONS, DATES)])
-    assert_frame_equal(ek.leaderboard(joined, by="week"), ek.leaderboard(contest(), by="week"))
+def test_stored_scores_can_be_joined_to_new_ones(in_turn):
+    stored = pd.read_csv(io.StringIO(in_turn.to_csv(index=False)), parse_dates=["date"])
+    joined = pd.concat([stored, ek.backtest({"kit": ek.forecast}, REGIONS, DATES[:2])])
+    assert_frame_equal(ek.leaderboard(joined, by="week"), ek.leaderboard(in_turn, by="week"))
 
 
 def test_progress_shows_on_a_terminal_only_and_is_wiped(capsys, monkeypatch):

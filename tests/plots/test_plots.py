@@ -93,12 +93,11 @@ def test_an_axis_writes_all_its_counts_in_one_way(limits, log, labels):
     assert [label.get_text() for _, label in ticks_of(ax.yaxis)] == labels.split()
 
 
-@pytest.mark.parametrize("panels", [None, ["a", "b", "c"]])
+@pytest.mark.parametrize("inches", [2.5, 6.7])  # one of three panels, and a whole figure
 @pytest.mark.parametrize("days", [3, 9, 14, 27, 40, 56, 65, 110, 200, 400, 900, 4000])
-def test_dates_are_ticked_evenly_and_never_collide(days, panels):
-    ax = np.ravel(plots.figure("Dates", panels=panels))[0]
+def test_dates_are_ticked_evenly_and_never_collide(days, inches):
+    ax = plt.figure(figsize=(inches, 3)).add_axes((0, 0.2, 1, 0.8))
     plots.lines(ax, pd.Series(1.0, pd.date_range("2020-02-15", periods=days)))
-    ax.figure.draw_without_rendering()
     places, labels = zip(*ticks_of(ax.xaxis), strict=True)
     first_of_a_month = all(date.day == 1 for date in dates.num2date(places))
     assert len(places) >= 2

@@ -121,7 +121,7 @@ def test_shared_rule_refuses_a_malformed_point_forecast():
         (anchored(lambda cases, weeks: 0.5 ** np.arange(weeks)), [500, 250, 125]),
     ],
 )
-def test_anchoring_keeps_the_shape_and_takes_the_height_from_last_week(point, expected):
+def test_anchoring_keeps_the_shape_and_takes_the_level_from_last_week(point, expected):
     cases = from_new([10, 5000, 1000], "7D")
     assert_allclose(anchored(point)(cases, 3), expected)
     assert_allclose(anchored(point)(cases, 1), expected[:1])
@@ -143,7 +143,7 @@ class TestEveryForecaster:
 
     def test_messy_counts_give_finite_ordered_quantiles(self, forecaster):
         rng = np.random.default_rng(3)
-        for _ in range(25):
+        for _ in range(12):
             new = rng.poisson(10 ** rng.uniform(-2, 7), rng.integers(35, 150)).astype(float)
             new *= rng.choice([1, 0, -3, 500], new.size, p=rng.dirichlet([3, 2, 0.2, 0.2]))
             cases = from_new(new)

@@ -28,6 +28,11 @@ def windows():
     return found
 
 
+@pytest.fixture(scope="module")
+def stored():
+    return with_scores(pd.read_csv(FORECASTS, parse_dates=["date"]))
+
+
 def growth_once(cases, weeks):
     before, last = weekly(cases).iloc[-2:]
     return [last * last / before] * weeks
@@ -40,14 +45,7 @@ def richards_with_a_bounded(cases, weeks):
 
 
 @pytest.mark.parametrize(
-    ("point", "expected", "digits"),
-    [
-        (growth_once, 0.83, 2),
-        (papers.birth_death, 2.0, 1),
-        (papers.biswas_roy, 1.6, 1),
-        (richards_with_a_bounded, 1.6, 1),
-        (papers.richards, 1.4, 1),  # SciPy's least_squares on the bare formula gives 1.45
-    ],
+    ("point", "expected", "digits"), [(growth_once, 0.83, 2), (richards_with_a_bounded, 1.6, 1)]
 )
 def test_second_week_error_against_same_as_last_week(windows, point, expected, digits):
     error = sum(abs(point(known, 2)[1] - (end - start)) for known, start, end in windows)
@@ -55,14 +53,28 @@ def test_second_week_error_against_same_as_last_week(windows, point, expected, d
     assert round(error / naive, digits) == expected
 
 
-@pytest.mark.parametrize(("interval", "percent"), [("curve", 5), ("observation", 24)])
-def test_birth_death_intervals_seldom_hold_the_truth(windows, interval, percent):
-    held = []
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    # For Richards, SciPy's least_squares on the bare formula gives 1.45.
+    [("Viswanath 2020", 2.0), ("Biswas-Roy", 1.6), ("Richards", 1.4)],
+)
+def test_the_stored_second_week_errors_and_a_sample_made_afresh(stored, windows, name, expected):
+    second_week = stored[stored.week == 2]
+    errors = second_week.groupby("forecaster").error.sum()
+    assert round(errors[name] / errors["baseline"], 1) == expected
+    medians = second_week.loc[second_week.forecaster == name, "q0.5"]
+    afresh = [papers.METHODS[name](known, 2)[1] for known, *_ in windows[::12]]
+    assert_allclose(afresh, medians[::12], rtol=1e-3, atol=1)
+
+
+def test_birth_death_intervals_seldom_hold_the_truth(windows):
+    held = {"curve": 0, "observation": 0}
     for known, _, truth in windows:
-        until = known.index[-1] + pd.Timedelta(days=14)
-        last = ek.fit(ek.BirthDeath, known).predict(until, interval=interval).iloc[-1]
-        held.append(last.total_low <= truth <= last.total_high)
-    assert round(100 * np.mean(held)) == percent
+        fit, until = ek.fit(ek.BirthDeath, known), known.index[-1] + pd.Timedelta(days=14)
+        for interval in held:
+            last = fit.predict(until, interval=interval).iloc[-1]
+            held[interval] += last.total_low <= truth <= last.total_high
+    assert [round(100 * times / len(windows)) for times in held.values()] == [5, 24]
 
 
 @pytest.mark.parametrize(
@@ -74,9 +86,8 @@ def test_birth_death_intervals_seldom_hold_the_truth(windows, interval, percent)
         ("Viswanath 2020", 1.19, 0.85),
     ],
 )
-def test_anchoring_turns_the_contest(name, as_fitted, when_anchored):
-    """test_forecast_contest.py holds the stored forecasts to today's code."""
-    errors = ek.leaderboard(with_scores(pd.read_csv(FORECASTS)))["relative_error"].round(2)
+def test_anchoring_turns_the_contest(stored, name, as_fitted, when_anchored):
+    errors = ek.leaderboard(stored)["relative_error"].round(2)
     assert errors[[name, f"{name}, anchored"]].tolist() == [as_fitted, when_anchored]
 
 

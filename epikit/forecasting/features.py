@@ -1,11 +1,10 @@
-"""What a case table says, week by week, about where its counts are going."""
+"""What a case table says, week by week, about where its counts are going. Nothing looks ahead."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from epikit.forecasting.history import LATELY, YEAR, earlier, filled, in_earlier_years, recent_mean
 from epikit.forecasting.weeks import daily_totals, days_reported
 from epikit.models.base import Array
 
@@ -14,37 +13,40 @@ HANDFUL = 5  # at this count, a rise or fall is half chance
 FEWEST_WEEKS = 13  # of overlap with earlier years, to judge a likeness by
 GREATEST_CHANGE = 0.15  # growth that changes by more in a week is usually a fault in the reports
 
+LATELY = 12  # weeks
+YEAR = 365.25 / 7  # in weeks
+
 
 @dataclass(frozen=True)
-class Clues:
+class Features:
     """Arrays with a value for each week, made from that week and earlier ones.
 
     Attributes
     ----------
-    count, height
+    count, log_count
         The week's new cases, and log(1 + count).
     reports
         On how many of its days a total was reported: 1 for weekly rows.
     reported
         Whether the count was reported, and is not a share of a longer gap.
     typical_growth, latest_change
-        The rise in height per week, and what the latest reports add to that.
+        The rise in log count per week, and what the latest reports add to that.
     disagreement
-        How far those readings and the plain rise in height differ.
+        How far those readings and the plain rise in log count differ.
     zigzag
-        How far the height has lately gone one way and straight back, at least three times.
+        How far the log count has lately gone one way and straight back, at least three times.
     backlog
-        The part of the height that is too sudden to be growth.
+        The part of the log count that is too sudden to be growth.
     start
-        The height to go on from: without the backlog, and steadied if the counts are small.
+        The log count to go on from: without the backlog, and steadied if the counts are small.
     above_usual
-        The height, less its mean over the last 12 weeks.
+        The log count, less its mean over the last 12 weeks.
     seasonality
         From 0 to 1: how like earlier years the last year has been.
     """
 
     count: Array
-    height: Array
+    log_count: Array
     reports: Array
     reported: Array
     typical_growth: Array
@@ -57,27 +59,27 @@ class Clues:
     seasonality: Array
 
 
-def clues_from(cases: pd.DataFrame) -> Clues:
-    """The clues in a case table of daily or weekly rows, at least two weeks long.
+def features_of(cases: pd.DataFrame) -> Features:
+    """The features in a case table of daily or weekly rows, at least two weeks long.
 
     Examples
     --------
     >>> doubling = pd.DataFrame({"total": [0, 1000, 3000, 7000]}, index=[0, 7, 14, 21])
-    >>> clues_from(doubling).typical_growth.round(2)
+    >>> features_of(doubling).typical_growth.round(2)
     array([ nan, 0.69, 0.69])
     """
     total = daily_totals(cases, at_least=14).to_numpy()
     has_report = days_reported(cases)
     count = _by_week(total - earlier(total, 7))[:, -1]
-    height = np.log1p(count.clip(0))
+    log_count = np.log1p(count.clip(0))
     reports = _by_week(has_report.astype(float)).sum(axis=1)
 
     typical, latest = _growth_readings(np.where(has_report, total, np.nan), count)
-    readings = [height - earlier(height), typical, latest]
-    backlog = _backlog(height, typical)
-    return Clues(
+    readings = [log_count - earlier(log_count), typical, latest]
+    backlog = _backlog(log_count, typical)
+    return Features(
         count=count,
-        height=height,
+        log_count=log_count,
         reports=reports,
         reported=(reports > 0) & (earlier(reports) != 0),
         typical_growth=typical.clip(-1, 1),
@@ -85,9 +87,9 @@ def clues_from(cases: pd.DataFrame) -> Clues:
         disagreement=np.ptp(readings, axis=0).clip(max=1),
         zigzag=_zigzag(count),
         backlog=backlog,
-        start=_steadied(height - backlog, count),
-        above_usual=height - recent_mean(height),
-        seasonality=seasonality(height),
+        start=_steadied(log_count - backlog, count),
+        above_usual=log_count - recent_mean(log_count),
+        seasonality=seasonality(log_count),
     )
 
 
@@ -109,8 +111,8 @@ def _growth_readings(total: Array, count: Array) -> tuple[Array, Array]:
 
 def _growth(counts: Array, rows: int) -> Array:
     """The rise in log(1 + count) over so many rows. A count of zero is often no report at all."""
-    height = np.log1p(np.where(counts > 0, counts, np.nan))
-    return height - earlier(height, rows)
+    log_count = np.log1p(np.where(counts > 0, counts, np.nan))
+    return log_count - earlier(log_count, rows)
 
 
 def _zigzag(count: Array) -> Array:
@@ -121,18 +123,18 @@ def _zigzag(count: Array) -> Array:
     return np.sort(lately, axis=0)[-3]
 
 
-def _backlog(height: Array, typical: Array) -> Array:
+def _backlog(log_count: Array, typical: Array) -> Array:
     """How far a week has leapt above both weeks before it, beyond what its growth explains."""
-    before = np.maximum(earlier(height), earlier(height, 2))
-    leap = height - before - typical.clip(0) - GREATEST_CHANGE
+    before = np.maximum(earlier(log_count), earlier(log_count, 2))
+    leap = log_count - before - typical.clip(0) - GREATEST_CHANGE
     return np.where(before > 0, leap.clip(0), 0)  # after no cases at all, any count is news
 
 
-def _steadied(height: Array, count: Array) -> Array:
+def _steadied(log_count: Array, count: Array) -> Array:
     """A handful of cases is mostly chance, and then the mean of three weeks is a better guide."""
     mean = recent_mean(count.clip(0), weeks=3)
     share = HANDFUL / (HANDFUL + mean)
-    return height + share * (np.log1p(mean) - height)
+    return log_count + share * (np.log1p(mean) - log_count)
 
 
 def _by_week(daily: Array) -> Array:
@@ -141,13 +143,13 @@ def _by_week(daily: Array) -> Array:
     return daily[-7 * weeks :].reshape(weeks, 7)
 
 
-def seasonality(height: Array) -> Array:
-    """1 where the last year's heights repeat those of earlier years, and 0 where unrelated.
+def seasonality(log_count: Array) -> Array:
+    """1 where the last year's log counts repeat those of earlier years, and 0 where unrelated.
 
     This is the root of Lin's concordance, a correlation that a difference in level lowers too.
     """
-    then = in_earlier_years(height)
-    now = np.where(np.isnan(then), np.nan, height)
+    then = in_earlier_years(log_count)
+    now = np.where(np.isnan(then), np.nan, log_count)
 
     def mean(values: Array) -> Array:
         return recent_mean(values, round(YEAR), at_least=FEWEST_WEEKS)
@@ -156,3 +158,42 @@ def seasonality(height: Array) -> Array:
     apart_if_unrelated = mean(now**2) + mean(then**2) - 2 * mean(now) * mean(then)
     concordance = 1 - apart / np.where(apart_if_unrelated > 1e-6, apart_if_unrelated, np.nan)
     return np.sqrt(filled(concordance, 0).clip(0, 1))
+
+
+def earlier(values: Array, rows: int = 1) -> Array:
+    """The value so many rows before each, or NaN."""
+    return np.concatenate([np.full(rows, np.nan), values])[: len(values)]
+
+
+def recent_sum(values: Array, weeks: int = LATELY) -> Array:
+    """The sum of the known values in each week and those just before it."""
+    return np.convolve(filled(values, 0), np.ones(weeks))[: len(values)]
+
+
+def recent_mean(values: Array, weeks: int = LATELY, at_least: int = 1) -> Array:
+    """Their mean, or NaN where too few are known."""
+    known = recent_sum(np.isfinite(values), weeks)
+    return recent_sum(values, weeks) / np.where(known >= at_least, known, np.nan)
+
+
+def in_earlier_years(values: Array, h: int = 0) -> Array:
+    """The mean in earlier years, over the three weeks centred h weeks on. NaN in the first year.
+
+    Examples
+    --------
+    >>> float(in_earlier_years(np.arange(60), h=2)[58])  # weeks 7, 8 and 9
+    8.0
+    """
+    total, known = np.zeros((2, len(values)))
+    for year in np.arange(YEAR, len(values) + h + 1, YEAR):
+        middle = round(year) - h
+        for weeks_ago in range(max(middle - 1, 0), middle + 2):
+            then = earlier(values, weeks_ago)
+            total += filled(then, 0)
+            known += np.isfinite(then)
+    return total / np.where(known > 0, known, np.nan)
+
+
+def filled(values: Array, instead: Array | float) -> Array:
+    """The values, with `instead` where they are NaN."""
+    return np.where(np.isnan(values), instead, values)

@@ -1,6 +1,6 @@
 """Choose ek.forecast's constants without a season and some countries, and score them on those.
 
-    python -m tools.benchmarks.forecast_constants us_flu_admissions.csv countries_aggregated.csv.gz
+    python -m tools.studies.forecast_constants us_flu_admissions.csv countries_aggregated.csv.gz
 
 The files are those of forecast_flu.py and forecast_skill.py. Each of three rounds leaves out one
 influenza season and a third of the 40 countries. It tunes one constant at a time on the rest, to
@@ -18,9 +18,9 @@ import pandas as pd
 
 import epikit as ek
 from epikit.forecasting import trend, weekly
-from epikit.forecasting.clues import Clues, clues_from
-from tools.benchmarks.forecast_flu import read_regions
-from tools.benchmarks.forecast_skill import SUNDAYS, read_countries
+from epikit.forecasting.features import Features, features_of
+from tools.studies.forecast_flu import read_regions
+from tools.studies.forecast_skill import SUNDAYS, read_countries
 
 SEASONS = (2022, 2023, 2024)
 CHOICES = {
@@ -29,32 +29,32 @@ CHOICES = {
     "PULL_TO_USUAL": (0, 0.05, 0.1),
     "PULL_TO_SEASON": (0.1, 0.2, 0.3),
     "POWER": (0.6, 0.8, 1),
-    "FAITH": (0.25, 0.5, 1),
+    "PRIOR": (0.25, 0.5, 1),
     "WIDTH_PER_WEEK": (0.04, 0.07, 0.1),
-    "WIDTH_PER_MISS": (0.2, 0.4, 0.6),
+    "WIDTH_PER_ERROR": (0.2, 0.4, 0.6),
     "WIDTH_PER_DISAGREEMENT": (0, 0.2, 0.4),
 }
 
 
 @dataclass
 class Stretch:
-    """A table's clues, and the weeks of it from which forecasts are scored."""
+    """A table's features, and the weeks of it from which forecasts are scored."""
 
-    clues: Clues
+    features: Features
     rows: np.ndarray
 
     def log_wis(self) -> float:
         total = 0.0
         for h in range(1, 5):
-            rows = self.rows[self.rows + h < len(self.clues.count)]
-            said = trend.quantiles(self.clues, h)[rows].clip(0)
-            total += ek.wis(self.clues.count[rows + h], said).sum()
+            rows = self.rows[self.rows + h < len(self.features.count)]
+            said = trend.quantiles(self.features, h)[rows].clip(0)
+            total += ek.wis(self.features.count[rows + h], said).sum()
         return np.log(total)
 
 
 def stretch(cases: pd.DataFrame, first: object, last: object) -> Stretch:
     dates = weekly(cases).index
-    return Stretch(clues_from(cases), np.flatnonzero((dates >= first) & (dates <= last)))
+    return Stretch(features_of(cases), np.flatnonzero((dates >= first) & (dates <= last)))
 
 
 def score(constants: dict[str, Any], *diseases: list[Stretch]) -> float:

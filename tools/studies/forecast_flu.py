@@ -1,6 +1,6 @@
 """Score ek.forecast against the US hub's ensemble on weekly influenza admissions.
 
-    python tools/benchmarks/forecast_flu.py us_flu_admissions.csv flusight_ensemble.csv
+    python tools/studies/forecast_flu.py us_flu_admissions.csv flusight_ensemble.csv
 
 Both files are cut from github.com/cdcepi/FluSight-forecast-hub. The first has `date`, `region` and
 `new`. The second has `last_data_date`, `region`, `week_ending` and a column for each level.

@@ -1,25 +1,21 @@
-"""Two ways to spread a single number into quantiles, both from past errors."""
+"""From one number a week to a forecast: the baseline, quantiles from past errors, and anchoring."""
 
+import inspect
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from epikit.cases import as_case_table
 from epikit.errors import DataError
-from epikit.forecasting.notes import replaying
-from epikit.forecasting.weeks import (
-    LEVELS,
-    PointForecaster,
-    as_counts,
-    as_table,
-    coming_weeks,
-    daily_totals,
-    weekly,
-)
+from epikit.forecasting.weeks import LEVELS, as_table, coming_weeks, replaying, weekly
 from epikit.models.base import Array
 
+PointForecaster = Callable[[pd.DataFrame, int], ArrayLike]  # gives one number a week
 PAST_FORECASTS = 12
 
 
@@ -41,8 +37,7 @@ def baseline(cases: pd.DataFrame, weeks: int = 2) -> pd.DataFrame:
     array([[110., 120., 130.]])
     """
     ends = coming_weeks(cases, weeks)
-    daily_totals(cases, at_least=14)  # refuses a table too short to hold one weekly change
-    counts = weekly(cases).to_numpy()
+    counts = weekly(cases, at_least=2).to_numpy()
     changes = np.concatenate([np.diff(counts), -np.diff(counts)])
     quantiles = [np.quantile(counts[-1] + changes, LEVELS)]
     steps = _at_most(200, changes)  # or the sums would grow as the square of the history
@@ -96,6 +91,10 @@ class PastErrors:
 
     point: PointForecaster
 
+    @property
+    def __name__(self) -> str:
+        return name_of(self.point)
+
     def __call__(
         self, cases: pd.DataFrame, weeks: int = 2, memory: dict[int, Array] | None = None
     ) -> pd.DataFrame:
@@ -139,4 +138,75 @@ class PastErrors:
         return errors
 
     def _roots(self, cases: pd.DataFrame, weeks: int) -> Array:
-        return np.sqrt(as_counts(self.point(cases.copy(), weeks), weeks))
+        return np.sqrt(_as_counts(self.point(cases.copy(), weeks), weeks))
+
+
+def name_of(function: Any) -> str:
+    return getattr(function, "__name__", type(function).__name__)
+
+
+def anchored(point: PointForecaster) -> "Anchored":
+    """Scale a point forecaster, so that its curve passes through last week's count.
+
+    A curve fitted to a whole wave may miss the latest week widely, and then its forecast starts
+    from the wrong place. Anchoring keeps the curve's shape and takes its level from the counts.
+
+    Parameters
+    ----------
+    point : function
+        `point(cases, weeks)` gives one number for each coming week. If it has an argument `first`,
+        it is called with `first=0`, and must then give its curve's last known week before them.
+        If not, that week is found by running its first two weeks' growth backwards.
+
+    Returns
+    -------
+    function
+        A point forecaster. `from_past_errors` gives it quantiles.
+
+    Examples
+    --------
+    >>> def halving(cases, weeks):
+    ...     return 400 * 0.5 ** np.arange(1, weeks + 1)  # as if last week had brought 400
+    >>> cases = pd.DataFrame({"total": [0, 1000]}, index=[0, 7])
+    >>> anchored(halving)(cases, 2)
+    array([500., 250.])
+    """
+    if not callable(point):
+        raise DataError("anchored takes the function itself, as in anchored(my_forecaster).")
+    return Anchored(point)
+
+
+@dataclass(frozen=True)
+class Anchored:
+    """What `anchored` returns: a class, since a closure cannot go to another process."""
+
+    point: Any
+
+    @property
+    def __name__(self) -> str:
+        return f"{name_of(self.point)}, anchored"
+
+    def __call__(self, cases: pd.DataFrame, weeks: int = 2) -> Array:
+        observed = max(weekly(cases, at_least=1).iloc[-1], 0)
+        fitted, *ahead = self._from_week_zero(cases, weeks)
+        if fitted == 0:  # a curve that has died out has no shape to keep
+            return np.full(weeks, float(observed))
+        return observed * (np.array(ahead) / fitted)
+
+    def _from_week_zero(self, cases: pd.DataFrame, weeks: int) -> Array:
+        if "first" in inspect.signature(self.point).parameters:
+            return _as_counts(self.point(cases, weeks, first=0), weeks + 1)
+        asked = max(weeks, 2)
+        ahead = _as_counts(self.point(cases, asked), asked)
+        week_zero = ahead[0] ** 2 / ahead[1] if ahead[1] else ahead[0]
+        return np.array([week_zero, *ahead[:weeks]])
+
+
+def _as_counts(returned: Any, weeks: int) -> Array:
+    """What a point forecaster returned, checked and floored at zero."""
+    counts = np.array([np.nan])
+    with suppress(TypeError, ValueError):
+        counts = np.atleast_1d(np.asarray(returned, dtype=float))
+    if counts.shape != (weeks,) or not np.isfinite(counts).all():
+        raise DataError(f"A point forecast must be {weeks} finite numbers, one for each week.")
+    return np.maximum(counts, 0)

@@ -1,6 +1,6 @@
 """Score ek.forecast against the baseline on COVID-19 in many countries.
 
-    python tools/benchmarks/forecast_skill.py countries_aggregated.csv.gz
+    python tools/studies/forecast_skill.py countries_aggregated.csv.gz
 
 The file is data/countries-aggregated.csv from github.com/datasets/covid-19, gzipped or not.
 Countries are ranked by their total on 5 August 2021.
