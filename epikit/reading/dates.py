@@ -1,4 +1,7 @@
-"""Dates in any usual spelling, read with one order of day and month for the whole column."""
+"""Dates and week numbers in any usual spelling. To add a date format, extend `fields`.
+
+One order of day and month, and one calendar of weeks, holds for a whole column.
+"""
 
 import re
 from datetime import date, timedelta
@@ -8,11 +11,9 @@ import numpy as np
 import pandas as pd
 
 from epikit.errors import DataError
-from epikit.reading import names, weeks
-from epikit.reading.options import Options
-from epikit.reading.wording import CHECK
+from epikit.reading import names
+from epikit.reading.options import CHECK, Options
 
-LANGUAGES = ("en", "es", "pt", "fr", "de", "it", "nl")
 ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _CLOCK = re.compile(r"(?i)[T ,_]+\d{1,2}:\d\d(:\d\d([.,]\d+)?)? ?([ap]\.?m\.?)? ?(Z|UTC|GMT)?"
                     r" ?([-+]\d\d:?(\d\d)?)?")  # fmt: skip
@@ -23,6 +24,8 @@ _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 # How a date is written, and its numbers: ("ymd", 2020, 3, 25), ("week", 2020, 13, 7),
 # ("month", 2020, 3, 0), or ("?", 1, 3, 20) where the text does not show the order.
 Fields = tuple[str, int, int, int]
+# In both calendars, week 1 is the week that holds 4 January.
+LAST_DAY = {"iso": 6, "mmwr": 5}  # Sunday and Saturday, as date.weekday counts
 
 
 @cache
@@ -33,7 +36,7 @@ def _calendar_words() -> dict[str, int]:
     words = dict.fromkeys(["de", "del", "of", "st", "nd", "rd", "th", "er", "o", "x"], 0)
     words |= dict.fromkeys(["feira", "年", "月", "日"], 0) | {"mrz": 3}
     for lookup in (get_day_names, get_month_names):
-        for language in LANGUAGES:
+        for language in names.LANGUAGES:
             for width in ("wide", "abbreviated"):
                 for key, name in lookup(width, locale=language).items():
                     word = names.fold(name).split()[0]
@@ -113,9 +116,8 @@ def period(text: str, name: str, calendar: str | None) -> str:
 def counted(text: str) -> float | None:
     """The number in '12', 'Day 12' or 'KW 12'."""
     match = _COUNTED.fullmatch(text)
-    if not match or (
-        match[1] and not names.says(rf"{names.CALENDAR['day']}|^(d|{_WEEK})$", match[1])
-    ):
+    is_time_word = rf"{names.CALENDAR['day']}|^(d|{_WEEK})$"
+    if not match or (match[1] and not names.says(is_time_word, match[1])):
         return None
     return float(match[2].replace(",", "."))
 
@@ -132,7 +134,7 @@ def _date(parts: Fields, order: str, calendar: str = "iso") -> date | None:
     shown, *values = parts
     try:
         if shown == "week":
-            return weeks.last_day(values[0], values[1], calendar)
+            return last_day(values[0], values[1], calendar)
         if shown == "month":
             return pd.Period(date(values[0], values[1], 1), "M").end_time.date()
         part = dict(zip(order if shown == "?" else shown, values, strict=True))
@@ -201,15 +203,11 @@ def _new_years_passed(times_of_year: np.ndarray, leap: int) -> np.ndarray:
 
 
 def _full_year(year: int) -> int:
-    if year > 99:
-        return year
-    return year + (2000 if year < 60 else 1900)
+    return year if year > 99 else year + (2000 if year < 60 else 1900)
 
 
 def _note_wrong_year(index: pd.DatetimeIndex, texts: np.ndarray, notes: list[str]) -> None:
     """Rows out of order, with most of a year empty between them, have probably a mistyped date."""
-    if _in_order(index):
-        return
     steps = np.diff(index.unique().sort_values()) / np.timedelta64(1, "D")
     if steps.max() > max(180, 10 * np.median(steps)):
         row = np.abs(np.diff(index)).argmax()
@@ -237,7 +235,7 @@ def times(
         )
     order = options.date_order or _order(written, notes)
     numbered = [parts[1:3] for parts in written.values() if parts[0] == "week"]
-    calendar, reason = weeks.calendar_of(numbered, name, options.weeks)
+    calendar, reason = _calendar(numbered, name, options.weeks)
     days = [_date(written[text], order, calendar) if text in written else None for text in distinct]
     index = pd.DatetimeIndex([str(day) if day else None for day in days], name="date")
     spellings = {written[text][0] for text in distinct if text in written}
@@ -250,7 +248,7 @@ def times(
     if numbered:
         notes.append(
             f"Counted {calendar.upper()} weeks, {reason}. Each is dated by its last day, a "
-            f"{weeks.LAST_DAY[calendar]}: {example}."
+            f"{('Saturday' if calendar == 'mmwr' else 'Sunday')}: {example}."
         )
     elif options.weeks:
         notes.append(f"The rows are dated by {name!r}, not by week numbers, so weeks= is not used.")
@@ -266,12 +264,11 @@ def times(
         notes.append(f"Read the number {distinct[0]} as the date {days[0]}.")
     yearless = [-1 in written[text] for text in distinct]
     if any(yearless) and not all(yearless):
-        raise DataError(
-            f"The date {distinct[yearless.index(True)]} has no year. Add it in the file."
-        )
+        raise DataError(f"The date {distinct[yearless][0]} has no year. Add it in the file.")
     if any(yearless):
         return _with_years(index[codes], file, options.year, notes)
-    _note_wrong_year(index, distinct, notes)
+    if not _in_order(index):
+        _note_wrong_year(index, distinct, notes)
     return index[codes]
 
 
@@ -294,24 +291,18 @@ def _numbered(texts: np.ndarray, name: str, options: Options, notes: list[str]) 
             "weeks= and year=, the year in which it starts."
         )
     if options.weeks:
-        notes.append(
-            "Found no year beside the week numbers, so weeks= is not used. Give year= too."
-        )
+        notes.append("The week numbers have no year, so weeks= is not used. Give year= too.")
     notes.append(f"Time is the {unit} number in {name!r}, so fitted rates are per {unit}.")
     return index.astype(int) if all(value.is_integer() for value in index) else index
 
 
-def _with_years(
-    days: pd.DatetimeIndex, file: str, year: int | None, notes: list[str]
-) -> pd.DatetimeIndex:
+def _with_years(days: pd.DatetimeIndex, file: str, year: int | None, notes: list[str]) -> pd.Index:
     named = re.search(r"(?<!\d)(19\d\d|20[0-4]\d)(?!\d)", file)
     guess = int(named[1]) if named else 2020
     passed = _new_years_passed(days.day_of_year.to_numpy(), leap=300)
-    parts = pd.DataFrame({"year": passed, "month": days.month, "day": days.day})
+    parts = pd.DataFrame({"month": days.month, "day": days.day})
     options = [
-        pd.DatetimeIndex(
-            pd.to_datetime(parts.assign(year=parts["year"] + first), errors="coerce"), name="date"
-        )
+        pd.DatetimeIndex(pd.to_datetime(parts.assign(year=first + passed), errors="coerce"))
         for first in ([year] if year else [guess, guess + 1, guess - 1])
     ]
     # Whether the rows have a 29 February, or run straight past it, is the only clue.
@@ -322,4 +313,27 @@ def _with_years(
             f"{CHECK}The dates have no year; took the first to be in {best.min().year}, {basis}. "
             "If that is wrong, give another, as in year=2022."
         )
-    return best
+    return best.rename("date")
+
+
+def last_day(year: int, week: int, calendar: str) -> date | None:
+    """The day that ends a week, or None if the year has no such week."""
+    if not 1678 < year < 2200:
+        return None
+    fourth = date(year, 1, 4)
+    end_of_first = fourth + timedelta(days=(LAST_DAY[calendar] - fourth.weekday()) % 7)
+    end = end_of_first + timedelta(weeks=week - 1)
+    return end if fourth <= end < date(year + 1, 1, 4) else None
+
+
+def _calendar(weeks: list[tuple[int, int]], name: str, given: str | None) -> tuple[str, str]:
+    """The calendar for these pairs of year and week, and the reason for it."""
+    if given:
+        return given, "as you asked"
+    fitting = [each for each in LAST_DAY if all(last_day(*week, each) for week in weeks)]
+    if len(fitting) == 1:
+        return fitting[0], "as only they fit the file's week 53"
+    for calendar in LAST_DAY:
+        if names.says(rf"\b{calendar}", name):
+            return calendar, f"going by the name {name!r}"
+    return "iso", "by assumption (for the weeks used in the Americas, give weeks='mmwr')"

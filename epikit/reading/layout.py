@@ -1,19 +1,20 @@
-"""Which rows of a table hold data, and which of its columns hold time, places and counts."""
+"""Which columns of a table hold dates, places and counts, and what each count is of."""
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from epikit.errors import DataError
 from epikit.reading import dates, names, numbers
-from epikit.reading.grid import Grid, dated_columns
-from epikit.reading.options import Options
-from epikit.reading.where import listed_values
+from epikit.reading.files import Grid, dated_columns
+from epikit.reading.options import CHECK, COUNT_ROLES, MOST_CALLS, ROLE_OF, Options, as_list, some
 
 MOST_KINDS = 50  # a column with more different words does not say what each row counts
+CASE_ROLES = {"total", "new", "cases"}
 
 
 @dataclass
@@ -33,36 +34,41 @@ class Layout:
     series: dict[str, list[int]] = field(default_factory=dict)  # every run of counts: its columns
     roles: dict[str, str] = field(default_factory=dict)
     ties: dict[str, list[str]] = field(default_factory=dict)  # roles with equal candidates
-    doubts: list[str] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
     def column(self, name: str) -> np.ndarray:
         return self.grid.column(name)
+
+    def note(self, text: str) -> None:
+        self.notes.append(text)
+
+    def doubt(self, text: str) -> None:
+        """Note a guess that the file could not settle."""
+        self.notes.append(CHECK + text)
 
     def words(self, name: str) -> list[str]:
         """The different texts in a column."""
         return [word for word in pd.unique(self.column(name)[self.rows]) if word]
 
-    def times(self, rows: np.ndarray, notes: list[str]) -> pd.Index:
+    def times(self, rows: np.ndarray) -> pd.Index:
         """The dates or day numbers of these rows, or of the columns if they run across."""
         texts, column = self.when, self.when
         if not self.across:
             texts, column = self.when[rows], pd.unique(self.when[self.rows])
         name = self.date_name or "header"
-        return dates.times(texts, column, name, self.grid.name, self.options, notes)
+        return dates.times(texts, column, name, self.grid.name, self.options, self.notes)
 
     def check_times(self, rows: np.ndarray, when: pd.Index) -> None:
         if not when.hasnans:
             return
         bad = int(np.argmax(when.isna()))
-        if self.across:
-            found = f"{self.when[bad]!r} in the header"
-        else:
-            found = f"{self.when[rows[bad]]!r} on {self.grid.where(rows[bad])}"
+        text = self.when[bad if self.across else rows[bad]]
+        place = "in the header" if self.across else f"on {self.grid.where(rows[bad])}"
         advice = "Correct it, or check date_order= and year= if you gave them."
-        if re.search(r"(?<!\d)53\b|\d{4}53\b", found.partition(" on line")[0]):
+        if self.period() == "week":
             advice = "ISO and MMWR have a week 53 in different years: check weeks= and the year."
         raise DataError(
-            f"The date {found} does not exist, or is not written like the others. {advice}"
+            f"The date {text!r} {place} does not exist, or is not written like the others. {advice}"
         )
 
     def period(self) -> str:
@@ -81,7 +87,7 @@ class Layout:
     def filtered(self, at_least: int = 1) -> list[str]:
         """The columns for which `where=` gives at least so many values."""
         where = self.options.where
-        given = [name for name in where if len(listed_values(where[name])) >= at_least]
+        given = [name for name in where if len(as_list(where[name])) >= at_least]
         return [found for name in given if (found := names.find(name, self.grid.header))]
 
 
@@ -258,9 +264,7 @@ def _find_indicator(layout: Layout) -> None:
     candidates = named or plain or countable
     value = max(candidates, key=lambda name: names.kind(name) == "total", default="")
     single = len(set(map(names.measure, named))) == 1 or len(candidates) == 1
-    values = layout.across
-    if single and not layout.across:
-        values = layout.series[value]
+    values = layout.across or (layout.series[value] if single else [])
     if layout.across:
         layout.series = {layout.grid.name: layout.across}
     for label in sorted(layout.labels, key=lambda name: not names.says(names.SUBJECT, name)):
@@ -310,3 +314,149 @@ def _recurs(layout: Layout, name: str) -> bool:
     different = len(layout.words(name))
     a_row_each = layout.across or len(set(layout.when[layout.rows])) == 1
     return different > 0 and bool(a_row_each or different < 0.9 * len(layout.rows))
+
+
+def assign_roles(layout: Layout) -> None:
+    """Fill in `layout.roles`, and the ties that are left."""
+    if layout.options.line_list:
+        return
+    for role, wanted in layout.options.counts.items():
+        if name := layout.find(wanted):
+            layout.roles[role] = name
+        if name and name not in layout.series:  # let its cells say what is wrong with them
+            layout.series[name] = [layout.grid.header.index(name)]
+            layout.labels = [label for label in layout.labels if label != name]
+    # Each series goes by its name, less the region's where there is a column for each region.
+    titles = _columns_of_region(layout) or {name: name for name in layout.series}
+    titles = {name: title for name, title in titles.items() if name not in layout.roles.values()}
+    settled = {COUNT_ROLES[role][0] for role in layout.roles}
+    for measure, candidates in _by_measure(layout, titles).items():
+        if measure not in settled:
+            _choose(layout, measure, {name: titles[name] for name in candidates})
+    countable = [name for name in titles if names.could_count(name)]
+    if not layout.roles and not layout.ties and len(countable) == 1:
+        _take_for_cases(layout, countable[0])
+
+
+def _columns_of_region(layout: Layout) -> dict[str, str]:
+    """The columns named for the region, such as Cases_Peru, each with the rest of its name."""
+    region = layout.options.region
+    if layout.places or layout.across or region is None:
+        return {}
+    found = dict.fromkeys(names.same_region(region, layout.series), "")
+    for name in [] if found else layout.series:
+        words = names.words(name).split()
+        for first, last in combinations(range(len(words) + 1), 2):
+            rest = " ".join(words[:first] + words[last:])
+            is_region = names.same_region(region, [" ".join(words[first:last])], countries=False)
+            if is_region and not names.extra_words(rest):
+                found[name] = rest
+    if found:
+        layout.options = replace(layout.options, region=None)
+    by_file = _role_by_file(layout.grid.name).replace("_", " ")
+    return {name: rest if names.measure(rest) else by_file for name, rest in found.items()}
+
+
+def _by_measure(layout: Layout, titles: dict[str, str]) -> dict[str, list[str]]:
+    compartments = any(names.says("suscept", title) for title in titles.values())
+    plain = [name for name, title in titles.items() if names.is_plain_count(title)]
+    found: dict[str, list[str]] = {}
+    for name, title in titles.items():
+        measure = names.measure(title)
+        if compartments and names.says("infect", title):
+            measure = "active"
+        if measure and not (plain and layout.is_flag(name) and not layout.is_flag(plain[0])):
+            found.setdefault(measure, []).append(name)
+    # Beside a bare "total" or a rate, a column called "count" is the better guess.
+    cases = [name for name in found.get("cases", []) if not _looks_like_rate(layout, name)]
+    if (found or len(titles) > 1) and not any(map(names.names_its_measure, cases)):
+        found["cases"] = found.get("cases", []) + plain
+    return {measure: candidates for measure, candidates in found.items() if candidates}
+
+
+def _looks_like_rate(layout: Layout, name: str) -> bool:
+    if layout.indicator or layout.across:
+        return False
+    sample = layout.column(name)[layout.rows[:: len(layout.rows) // 500 + 1]]
+    return names.says("incidence$", name) or any(map(numbers.is_fraction, sample))
+
+
+def _choose(layout: Layout, measure: str, titles: dict[str, str]) -> None:
+    """Give the roles of one measure to the plainest names. Whole counts come before a rate."""
+    whole = [name for name in titles if not _looks_like_rate(layout, name)] or list(titles)
+    extra = {name: names.extra_words(titles[name]) for name in whole}
+    rivals: dict[str, list[str]] = {}
+    for name in whole:
+        kind = names.kind(f"{titles[name]} {layout.value_name}")
+        rivals.setdefault(ROLE_OF.get((measure, kind), measure), []).append(name)
+    for role, candidates in rivals.items():
+        named = [name for name in candidates if names.names_its_measure(titles[name])]
+        plainest = [name for name in candidates if extra[name] == min(extra.values())]
+        plainest = [name for name in plainest if name in named] or plainest
+        if not plainest or layout.options.columns.get(role, "") is None:
+            continue  # "total imported cases" does not outrank "cases"
+        best = plainest[0]
+        one_of_many = len(candidates) > 2 or len(names.age_spans(candidates)) > 1
+        if len(plainest) > 1 or (extra[best] and one_of_many):
+            layout.ties[role] = candidates if extra[best] else plainest
+            layout.note(_tie(layout, role))
+        elif names.is_plain_count(best):
+            _take_for_cases(layout, best)
+        else:
+            layout.roles[role] = best
+            if extra[best] and (others := [name for name in whole if extra[name] > extra[best]]):
+                layout.doubt(
+                    f"Read {best!r} as {measure}, and not {some(others)}. "
+                    "If that is wrong, name the right one in columns=."
+                )
+
+
+def _tie(layout: Layout, role: str) -> str:
+    tied = layout.ties[role]
+    if layout.indicator and not layout.across:
+        return f"No {role} were read, as {layout.options.choice_of(layout.indicator, tied)}"
+    told = f"Either of these could be {role}, so none was read: {some(tied, 60)}."
+    groups = names.age_spans(tied) or [name for name in tied if names.says(names.GROUP, name)]
+    if groups or len(tied) > MOST_CALLS or (layout.options.region and not layout.places):
+        return f"{told} Give one of them the role {role!r} in columns=."
+    return f"{told} Choose, as in {layout.options.calls('columns', role, tied)}."
+
+
+def _take_for_cases(layout: Layout, name: str) -> None:
+    role = _role_by_file(layout.grid.name, name)
+    if layout.options.columns.get(role, "") is not None and role not in layout.roles:
+        layout.roles[role] = name
+        layout.doubt(
+            f"The name {name!r} does not say what it counts; took it for "
+            f"{COUNT_ROLES[role][0]}. If that is wrong, give it another role in columns=."
+        )
+
+
+def _role_by_file(file: str, column: str = "") -> str:
+    measure = names.measure(file)
+    kind = names.kind(f"{file} {column}" if measure else column)
+    return ROLE_OF.get((measure or "cases", kind), measure or "cases")
+
+
+def check_roles(layout: Layout) -> None:
+    """Refuse a table whose cases were not found, with a call for each column that could be them."""
+    options = layout.options
+    if layout.roles.keys() & {*CASE_ROLES, "active"} or (layout.roles and not layout.ties):
+        return
+    candidates = [name for name in layout.series if names.could_count(name)]
+    if options.region and not layout.places and len(candidates) > 1:
+        raise DataError(
+            f"There is no region {options.region!r} in {layout.grid.name}, neither in a row nor "
+            f"in the name of a column. Its counts are: {some(candidates, 60)}."
+        )
+    if tied := [role for role in layout.ties if role in CASE_ROLES]:
+        raise DataError(_tie(layout, tied[0]))
+    whole = [name for name in candidates if not _looks_like_rate(layout, name)]
+    whole = [name for name in whole if not names.measure(name)]
+    advice = "Name it in columns=, under the role 'new', or 'total' for a running total."
+    if 0 < len(whole) <= MOST_CALLS and not layout.indicator:
+        advice = f"Say which, as in {options.calls('columns', 'cases', whole)}."
+    raise DataError(
+        f"Cannot tell which column of {layout.grid.name} holds the counts. It has: "
+        f"{some(layout.grid.header, 400)}. {advice}"
+    )

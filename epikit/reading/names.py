@@ -1,11 +1,16 @@
-"""What a column's name says about it, in English, Spanish, Portuguese, French, German, Italian
-and Dutch. To teach the reader a new name, add it to a pattern here."""
+"""What the name of a column, a country or an age group means, in seven languages.
 
+To teach the reader a new name, add it to a pattern or to the aliases here.
+"""
+
+import math
 import re
 import unicodedata
-from collections.abc import Collection
-from functools import lru_cache
+from collections.abc import Collection, Iterable
+from functools import cache, lru_cache
+from itertools import pairwise
 
+LANGUAGES = ("en", "es", "pt", "fr", "de", "it", "nl")
 # Patterns are searched in folded names, and the first that matches wins.
 MEASURES = {
     "icu": r"\b(icu|uci|uti|rea)\b|icupat|intensiv|reanimat|critical",
@@ -83,6 +88,40 @@ _FILLER = (
     r"\b(of|de|di|der|number|num|no|n|nb|nombre|numero|anzahl|aantal|count|counts|value|valor"
     r"|reported|covid|19|patients|people|in)\b"
 )
+# Spellings in public case files that the Unicode CLDR, which Babel carries, does not list.
+_ALIASES = {
+    "US": "United States of America|U.S.|U.S.A.|America|EEUU|EUA",
+    "GB": "UK|U.K.|Great Britain|Britain|United Kingdom of Great Britain and Northern Ireland",
+    "KR": "Korea, South|Republic of Korea|Korea, Republic of|Korea",
+    "KP": "Korea, North|Democratic People's Republic of Korea",
+    "CD": "DRC|DR Congo|Democratic Republic of the Congo|Democratic Republic of Congo",
+    "CG": "Congo|Republic of the Congo",
+    "AE": "UAE",
+    "BO": "Bolivia (Plurinational State of)",
+    "CI": "Ivory Coast",
+    "CN": "Mainland China",
+    "CV": "Cabo Verde",
+    "CZ": "Czech Republic",
+    "HK": "Hong Kong",
+    "IR": "Iran (Islamic Republic of)",
+    "LA": "Lao People's Democratic Republic",
+    "MD": "Republic of Moldova",
+    "MM": "Burma|Myanmar",
+    "NL": "Holland|Netherlands (Kingdom of the)",
+    "PS": "Palestine|West Bank and Gaza|occupied Palestinian territory",
+    "RU": "Russian Federation",
+    "SY": "Syrian Arab Republic",
+    "SZ": "Swaziland",
+    "TL": "East Timor",
+    "TR": "Turkey|Türkiye",
+    "TZ": "United Republic of Tanzania",
+    "VA": "Holy See|Vatican",
+    "VE": "Venezuela (Bolivarian Republic of)",
+}
+Span = tuple[float, float]  # from the first age up to, but not including, the second
+_BELOW = r"<|≤|under|below|less|younger|up to|menor|menos|hasta|moins|unter|^bis|meno|jonger"
+_ABOVE = r"\+|>|≥|over|above|older|\bup$|plus|\bmas\b|mayor|mais|uber|alter$|mehr|oltre|piu|ouder"
+_NOT_YEARS = r"month|week|day|mes|mois|monat|maand"
 
 
 def fold(text: object) -> str:
@@ -105,6 +144,7 @@ def find(name: object, known: Collection[str]) -> str | None:
     return str(name) if name in known else next(alike, None)
 
 
+@lru_cache(maxsize=2**14)
 def says(pattern: str, name: str) -> bool:
     return re.search(pattern, words(name)) is not None
 
@@ -167,3 +207,75 @@ def is_sum(label: str) -> bool:
     """Whether a row with this label stands for all the others."""
     every_age = re.fullmatch(r"A?0+ ?\+", label)
     return bool(every_age or re.fullmatch(ALL, fold(label))) and not says(NOT_CASES, label)
+
+
+def region_key(name: object) -> str:
+    words = fold(name).split()
+    return "".join("st" if w == "saint" else w for w in words if w not in ("the", "and"))
+
+
+@cache
+def _countries() -> dict[str, str]:
+    """A country's two-letter code, by any of its names and codes."""
+    from babel import Locale
+    from babel.core import get_global
+
+    codes = {
+        region_key(alias): now[0]
+        for alias, now in get_global("territory_aliases").items()
+        if len(now) == 1 and alias.isalpha() and len(alias) == 3
+    }
+    for language in reversed(LANGUAGES):
+        for code, name in Locale(language).territories.items():
+            codes |= {region_key(name): code, region_key(code): code}
+    return codes | {
+        region_key(n): code for code, known in _ALIASES.items() for n in known.split("|")
+    }
+
+
+def is_country(name: str) -> bool:
+    return region_key(name) in _countries()
+
+
+def same_region(region: str, known: Iterable[str], countries: bool = True) -> list[str]:
+    """The names in `known` that mean `region`. Short codes are aliases only among countries."""
+    keys, wanted = {name: region_key(name) for name in known if name}, region_key(region)
+    if same := [name for name, key in keys.items() if key == wanted]:
+        return same
+    code = _countries().get(wanted, "none")
+    aliases = [name for name, key in keys.items() if _countries().get(key) == code]
+    return [name for name in aliases if countries or len(keys[name]) > 3]
+
+
+def age_spans(labels: Iterable[str]) -> dict[str, Span]:
+    """The ages that each label covers. Labels such as 'unknown' are left out."""
+    ends = {label: pair for label in labels if (pair := _age_ends(label))}
+    starts = {first for first, _ in ends.values()}
+    # In 0-10, 10-20 the shared age belongs to the second group.
+    return {
+        label: (first, last if last in starts and last + 1 not in starts else last + 1)
+        for label, (first, last) in ends.items()
+    }
+
+
+def _age_ends(label: str) -> Span | None:
+    ages = [int(age) for age in re.findall(r"\d{1,3}", label)]
+    text = f"{''.join(re.findall('[<>≤≥+]', label))}{fold(label)}"
+    if re.search(_NOT_YEARS, text):
+        return None
+    if len(ages) == 2 and ages[0] < ages[1]:
+        return ages[0], ages[1]
+    if len(ages) == 1 and re.search(_BELOW, text):
+        inclusive = re.search(r"<=|≤|up to|hasta|bis|\b(and|or)\b", label.lower())
+        return 0, ages[0] if inclusive else ages[0] - 1
+    if len(ages) == 1 and re.search(_ABOVE, text):
+        exclusive = ">" in label and "=" not in label and ages[0] % 5 == 4  # >64, but not >65
+        return ages[0] + 1 if exclusive else ages[0], math.inf
+    return None
+
+
+def overlap(groups: dict[str, Span]) -> tuple[str, str] | None:
+    """Two groups that share an age."""
+    ordered = sorted(groups, key=groups.__getitem__)
+    pairs = pairwise(ordered)
+    return next(((a, b) for a, b in pairs if groups[b][0] < groups[a][1]), None)

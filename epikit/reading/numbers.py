@@ -35,8 +35,8 @@ def is_fraction(text: str) -> bool:
     return digits is not None and (len(digits[2]) != 3 or digits[1] == "0")
 
 
-def number(text: str, decimal: str) -> float:
-    """The value of a cell, NaN if it is unknown. Raises ValueError if it is not a number."""
+def number(text: str, decimal: str) -> float | None:
+    """The value of a cell, NaN if it is unknown, and None if it is not a number."""
     if text.isdecimal():
         return float(text)
     if is_unknown(text):
@@ -45,7 +45,7 @@ def number(text: str, decimal: str) -> float:
     if _GROUPED[thousands].fullmatch(text):
         text = text.replace(thousands, "")
     if thousands in text or not _NUMBER.fullmatch(text):
-        raise ValueError(text)
+        return None
     return float(text.replace(decimal, "."))
 
 
@@ -53,11 +53,9 @@ def decimal_mark(texts: Iterable[str], delimiter: str, notes: list[str]) -> str:
     """One decimal mark for all the counts of a table."""
     numbers = [text if text.isdecimal() else _bare(text) for text in texts if is_number(text)]
     marked = [text for text in numbers if "." in text or "," in text]
-    fitting = [mark for mark in ".," if all(_reads(text, mark) for text in marked)]
-    if not marked or not fitting:  # the cell that does not fit is reported with its line
-        return max(".,", key=lambda mark: sum(_reads(text, mark) for text in marked))
-    if len(fitting) == 1:
-        return fitting[0]
+    unread = {mark: sum(number(text, mark) is None for text in marked) for mark in ".,"}
+    if not marked or any(unread.values()):  # a cell that fits neither is reported with its line
+        return min(unread, key=unread.__getitem__)
     # Every marked number is like 1.234. People come whole, so the mark groups thousands,
     # unless the other numbers and the delimiter give no sign of that habit.
     mark = "." if "." in marked[0] else ","
@@ -77,11 +75,3 @@ def decimal_mark(texts: Iterable[str], delimiter: str, notes: list[str]) -> str:
             f"If it is a fraction, give decimal={mark!r}."
         )
     return other
-
-
-def _reads(text: str, decimal: str) -> bool:
-    try:
-        number(text, decimal)
-    except ValueError:
-        return False
-    return True

@@ -1,10 +1,13 @@
-"""The user's arguments, checked, and written out again as the calls that messages suggest."""
+"""The user's arguments, checked, and the pieces of the messages that suggest others."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
-from epikit.errors import DataError, unknown
+import pandas as pd
+
+from epikit.errors import DataError, listed, nearest, unknown
+from epikit.reading import names
 
 # Each role: what it counts, and whether as a running total (None: the name or the values say).
 COUNT_ROLES: dict[str, tuple[str, str | None]] = {
@@ -32,6 +35,8 @@ _ALLOWED: dict[str, list[object]] = {
     "line_list": [True, False],
     "weeks": ["mmwr", "iso"],
 }
+CHECK = "Check: "  # starts a note on a guess that the file could not settle
+MOST_CALLS = 6  # a message shows no more
 
 
 @dataclass
@@ -39,17 +44,18 @@ class Options:
     """The arguments of `read_cases` that bear on a table. None leaves the matter to a guess."""
 
     region: str | None = None
-    columns: Chosen = field(default_factory=dict)
+    columns: Any = None  # role to column
     cumulative: bool | None = None
     date_order: str | None = None
     year: int | None = None
     decimal: str | None = None
     repeats: str | None = None
-    where: Mapping[str, Any] = field(default_factory=dict)
+    where: Any = None  # column to value
     line_list: bool = False
     weeks: str | None = None
 
     def __post_init__(self) -> None:
+        self.columns, self.where = self.columns or {}, self.where or {}
         if not isinstance(self.region, str | int | None):
             raise DataError(
                 f"Name one region, not {self.region!r}. Its name, or 'all', goes in quotation "
@@ -83,7 +89,47 @@ class Options:
         """The columns that the user named as counts, by role."""
         return {role: name for role, name in self.columns.items() if name and role in COUNT_ROLES}
 
-    def calls(self, argument: str, key: str, values: Iterable[str]) -> str:
+    def calls(self, argument: str, key: str, values: list[str]) -> str:
         """`columns=` or `where=` with one more entry, written out for each of its values."""
         given = getattr(self, argument)
-        return " or ".join(f"{argument}={ {**given, key: value} }" for value in values)
+        return " or ".join(f"{argument}={ {**given, key: value} }" for value in values[:MOST_CALLS])
+
+    def choice_of(self, column: str, values: list[str]) -> str:
+        """The end of a sentence on a column that holds several things, with the call for each."""
+        counted = [value for value in values if not names.says(names.NOT_CASES, value)]
+        calls = self.calls("where", column, counted) or "where=, with one of those"
+        return (
+            f"the column {column!r} tells the rows apart: {some(values, 60)}. "
+            f"Choose, as in {calls}. A list of values adds them up."
+        )
+
+
+def as_list(given: Any) -> list[Any]:
+    """An argument that may be one value or several."""
+    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+
+
+def dated(index: pd.Index, most: int = 5) -> str:
+    """Rows as they read in a sentence: '2020-03-01, 2020-03-04 and 7 more'."""
+    if isinstance(index, pd.DatetimeIndex):
+        words = list(index[:most].strftime("%Y-%m-%d"))
+    else:
+        words = [f"{index.name or 'the row'} {value}".strip() for value in index[:most]]
+    if len(index) > most:
+        words.append(f"{len(index) - most} more")
+    return listed(words)
+
+
+def some(words: Iterable[object], most: int = 12) -> str:
+    """Names as they read in a message: 'Italy; Korea, South and 7 more'."""
+    shown = [str(word) for word in words]
+    return "; ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
+
+
+def unknown_among(what: str, wanted: object, known: list[str]) -> DataError:
+    """The error for a name that the file does not have, with its nearest spelling."""
+    known = list(dict.fromkeys(known))
+    holding = next((text for text in known if str(wanted).casefold() in text.casefold()), "")
+    meant = nearest(str(wanted), known, likeness=0.6) or holding
+    suggestion = f" Did you mean {meant!r}?" if meant else ""
+    return DataError(f"There is no {what}.{suggestion} Choose from: {some(known, 60)}.")

@@ -8,12 +8,11 @@ from typing import Any
 import pandas as pd
 
 from epikit.errors import DataError, unknown
-from epikit.reading import counts, files, names, regions, roles, series
-from epikit.reading.grid import grids
-from epikit.reading.layout import Layout, survey
-from epikit.reading.options import Chosen, Options
-from epikit.reading.where import narrowed
-from epikit.reading.wording import CHECK, dated, some, unknown_among
+from epikit.reading import counts, names
+from epikit.reading.files import contents, grids
+from epikit.reading.layout import Layout, assign_roles, survey
+from epikit.reading.options import CHECK, Chosen, Options, dated, some, unknown_among
+from epikit.reading.rows import narrowed, regions_in
 
 MOST_CHOICES = 300
 
@@ -99,21 +98,12 @@ def read_cases(
     [2.0, 0.0, 1.0]
     """
     options = Options(
-        region=region,
-        columns=columns or {},
-        cumulative=cumulative,
-        date_order=date_order,
-        year=year,
-        decimal=decimal,
-        repeats=repeats,
-        where=where or {},
-        line_list=line_list,
-        weeks=weeks,
+        region, columns, cumulative, date_order, year, decimal, repeats, where, line_list, weeks
     )
     notes: list[str] = []
     layouts = _layouts(source, options, sheet, encoding, notes)
     if len(layouts) > 1 and not any(layout.places for layout in layouts):  # a sheet per region
-        named = regions.matching(options.region or "", [layout.grid.name for layout in layouts])
+        named = names.same_region(options.region or "", [layout.grid.name for layout in layouts])
         if named:
             layouts = [layout for layout in layouts if layout.grid.name in named]
             for layout in layouts:
@@ -127,8 +117,9 @@ def read_cases(
                 "'date' in columns=. Each of its cells must hold one date, such as 2020-03-25, "
                 "or one number."
             )
-        for key, values in series.read(layout, notes).items():
+        for key, values in counts.read(layout).items():
             found[key] = _joined(found, key, values, layouts)
+        notes += layout.notes
     if not found:
         raise DataError(f"Every count for {region or 'these dates'} is blank. Try other columns.")
     cases = counts.case_table(found, notes)
@@ -208,7 +199,7 @@ def outline(
     >>> seen.roles
     {'date': 'Fecha', 'region': 'Provincia', 'cases': 'Casos'}
     """
-    options = Options(columns=columns or {}, where=where or {}, line_list=line_list, weeks=weeks)
+    options = Options(columns=columns, where=where, line_list=line_list, weeks=weeks)
     places: list[str] = []
     known: list[str] = []
     guessed: dict[str, str] = {}
@@ -222,7 +213,7 @@ def outline(
             guessed["date"] = layout.date_name
         if layout.places:
             guessed["region"] = layout.places[0]
-            places += regions.regions_in(layout, layout.places[0])
+            places += regions_in(layout, layout.places[0])
         guessed |= layout.roles
         choices |= {name: _choices_in(layout, name) for name in down}
     return Outline(
@@ -241,7 +232,7 @@ def _choices_in(layout: Layout, name: str) -> list[str]:
     is_flag = name in layout.series and layout.is_flag(name)
     if is_region or not (is_flag or name in [*layout.labels, layout.indicator]):
         return []
-    words = regions.regions_in(layout, name)
+    words = regions_in(layout, name)
     one_to_a_row = not layout.across and len(words) > max(len(layout.rows) / 2, 2)
     if one_to_a_row or len(words) > MOST_CHOICES:
         return []
@@ -251,7 +242,7 @@ def _choices_in(layout: Layout, name: str) -> list[str]:
 def _layouts(
     source: Any, options: Options, sheet: str | None, encoding: str | None, notes: list[str]
 ) -> list[Layout]:
-    tables = [g for file in files.contents(source) for g in grids(*file, encoding, notes)]
+    tables = [g for file in contents(source) for g in grids(*file, encoding, notes)]
     if not tables:
         raise DataError("No file was given. Choose or upload one.")
     if sheet is not None:
@@ -275,7 +266,7 @@ def _layouts(
             offered = [n for each in layouts for n in [*each.grid.header[:400], *each.series]]
             raise unknown_among(f"column {name!r}", name, offered)
     for layout in layouts:
-        roles.assign(layout)
+        assign_roles(layout)
     with_dates = [layout for layout in layouts if layout.date_name or layout.across]
     usable = [layout for layout in with_dates if layout.roles] or with_dates or layouts[:1]
     for name in all_names:

@@ -15,11 +15,19 @@ import numpy as np
 import pandas as pd
 from scipy.special import gammaincinv
 
-from epikit.reproduction.daily import daily_cases
-from epikit.reproduction.serial import daily_weights
+from epikit.clock import Array
+from epikit.errors import DataError
+from epikit.reproduction.daily_counts import daily_cases
 
 PRIOR_SHAPE = 1
 PRIOR_RATE = 1 / 5  # a mean of 5 and a standard deviation of 5: next to no opinion
+LONGEST = 365  # days
+ROUNDING = 0.02  # printed weights may miss a sum of 1 by this much
+BEFORE_DAY_1 = 0.05  # so small a share at 0 days or fewer can be moved to day 1
+HOW = (
+    "Give the weights of days 0, 1, 2, ..., as in [0, 0.2, 0.5, 0.3], or a distribution, as in "
+    "scipy.stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)."
+)
 
 
 def estimate_R(
@@ -64,7 +72,7 @@ def estimate_R(
     2020-03-30      1.01  1.00  1.02
     2020-03-31      0.97  0.96  0.98
     """
-    w = daily_weights(serial_interval)
+    w = _daily_weights(serial_interval)
     daily = daily_cases(cases)
     window = daily.checked_window(window)
 
@@ -87,3 +95,72 @@ def estimate_R(
         for note in R.attrs["notes"]:
             print(f"Note: {note}")
     return R
+
+
+def _daily_weights(serial_interval: Any) -> Array:
+    """w(0), w(1), ..., from the weights themselves or from a SciPy distribution."""
+    if hasattr(serial_interval, "freeze"):
+        raise DataError(f"The serial interval's distribution lacks its parameters. {HOW}")
+    if hasattr(serial_interval, "cdf"):
+        w = _rounded_to_days(serial_interval)
+    else:
+        w = _checked(serial_interval)
+    return w / w.sum()
+
+
+def _rounded_to_days(distribution: Any) -> Array:
+    if _is_shifted_by_mistake(distribution):
+        raise DataError(
+            "SciPy reads this distribution's second number as a shift, not as a scale or a "
+            f"standard deviation. Write loc= if you mean a shift. {HOW}"
+        )
+    at_once = distribution.cdf(0)
+    if np.ndim(at_once) or np.isnan(at_once):
+        raise DataError(f"The serial interval's distribution has impossible parameters. {HOW}")
+    if at_once > BEFORE_DAY_1:
+        raise DataError(
+            f"{at_once:.0%} of these serial intervals are 0 days or less, but the method needs a "
+            "case to come after its source. Choose a positive distribution, such as a gamma."
+        )
+    by_end_of_day = distribution.cdf(np.arange(1, LONGEST + 1) + 0.5)
+    if by_end_of_day[-1] < 1 - ROUNDING:
+        raise DataError(f"These serial intervals can last over a year. Are they in days? {HOW}")
+    return np.diff(by_end_of_day, prepend=[0, 0])
+
+
+def _is_shifted_by_mistake(distribution: Any) -> bool:
+    """As in gamma(4.7, 2.9), which in NumPy or R would give no shift."""
+    family = getattr(distribution, "dist", None)
+    if family is None or not hasattr(family, "pdf") or family.numargs != 1:
+        return False
+    return len(distribution.args) == 2 and "scale" not in distribution.kwds
+
+
+def _checked(weights: Any) -> Array:
+    if callable(weights):
+        raise DataError(f"A function is not a serial interval: give what it returns. {HOW}")
+    try:
+        w = np.asarray(weights, dtype=float)
+    except (TypeError, ValueError):
+        w = np.array([])
+    if w.ndim != 1 or w.size < 2:
+        raise DataError(f"{weights!r:.60} is not a serial interval. {HOW}")
+    if not (np.isfinite(w) & (w >= 0)).all():
+        raise DataError("Every weight of the serial interval must be a number, 0 or more.")
+    if w.size == 2 and w.min() > 1:
+        raise DataError(f"A mean and a standard deviation are not yet a serial interval. {HOW}")
+    if isinstance(weights, pd.Series) and list(weights.index) != list(range(w.size)):
+        raise DataError(
+            "A Series of weights must be indexed by days 0, 1, 2, ..., leaving none out."
+        )
+    if w[0] > 0:
+        raise DataError(
+            f"The first weight, {w[0]:.3g}, is for day 0, and must be 0: the method needs a case "
+            "to come after its source. If your weights start on day 1, put a 0 in front."
+        )
+    if abs(w.sum() - 1) > ROUNDING:
+        raise DataError(
+            f"The serial interval's weights add up to {w.sum():.3g}, not 1. "
+            "If no day is missing, divide them by their sum."
+        )
+    return w

@@ -2,10 +2,12 @@
 
 import ast
 import re
+from datetime import date, timedelta
 
 import pandas as pd
 
 import epikit as ek
+from epikit.reading import CHECK
 
 _CALL = re.compile(r"\b(\w+)=(\{[^{}]*\}|'[^']*'|True|False|\d+)")
 
@@ -23,6 +25,11 @@ def notes(cases):
     return "\n".join(cases.attrs["notes"])
 
 
+def doubts(cases):
+    """The notes on guesses that the file could not settle."""
+    return "\n".join(note for note in cases.attrs["notes"] if note.startswith(CHECK))
+
+
 def days(cases):
     return list(cases.index.strftime("%Y-%m-%d"))
 
@@ -36,6 +43,66 @@ def outcomes(text, **options):
         assert calls, f"a dead end: {error}"
         assert all(options | call != options for call in calls), f"a circle: {error}"
     return set().union(*(outcomes(text, **options | call) for call in calls))
+
+
+def daily(**columns):
+    rows = zip(*columns.values(), strict=True)
+    lines = [
+        f"{date(2020, 3, 1) + timedelta(i)},{','.join(map(str, row))}" for i, row in enumerate(rows)
+    ]
+    return "\n".join([f"date,{','.join(columns)}", *lines])
+
+
+def with_parts(label, parts):
+    rows = [
+        f"A,{name},2020-03-0{day},{count}"
+        for name, counts in parts.items()
+        for day, count in enumerate(counts, 1)
+        if count is not None
+    ]
+    return "\n".join([f"country,{label},date,total", *rows, "B,,2020-03-01,99"])
+
+
+NORTH_SOUTH = {"North": [1, 4, 9], "South": [0, 2, 5]}
+
+WORLD = (
+    "iso code,country,3/13/20,3/14/20 / NA,Namibia,1,2 / US,United_States_of_America,3,4"
+    ' / CI,Côte d’Ivoire,5,6 / KR,"Korea, South",7,8 / NE,Niger,9,10 / DE,Germany,11,12'
+)
+
+PUNJAB = "country,state,date,new / India,Punjab,2020-03-01,1 / Pakistan,Punjab,2020-03-01,2"
+
+REPEATED = "date,new / 2020-03-01,1 / 2020-03-02,2 / 2020-03-02,5"
+
+DISEASES = table(
+    "date,disease,region,age,dose,new cases",
+    (
+        f"2024-01-0{day},{disease},{region},{age},{dose},{day * a * b * c}"
+        for day in (1, 2)
+        for disease, a in [("flu", 10), ("Measles", 1)]
+        for region, b in [("North", 1), ("South", 100)]
+        for age, dose, c in [("0-4", "01", 1), ("5-14", "2", 2), ("15+", "3", 4)]
+    ),
+)
+
+
+def three(header, *rows):
+    return table(header, (f"2023-01-0{day},{row}" for day, row in enumerate(rows, 1)))
+
+
+WEEKS = list(enumerate([30, 50, 20, 40, 10, 35, 15], 1))
+
+TOTAL = (30, 80, 100, 140, 150, 185, 200)
+
+
+def weekly(header, *rows):
+    """For each week w, which has n cases and runs from one date to another, each of the rows."""
+    lines = []
+    for w, n in WEEKS:
+        first, last = (f"2023-{1 + d // 31:02}-{1 + d % 31:02}" for d in (7 * w - 7, 7 * w - 1))
+        known = {"w": w, "n": n, "more": 9 * n, "rate": n / 8.1, "ytd": TOTAL[w - 1]}
+        lines += [row.format(first=first, last=last, **known) for row in rows]
+    return table(header, lines)
 
 
 # One outbreak, in the layouts of the COVID-19 publishers. Its counts, for each of 40 days:

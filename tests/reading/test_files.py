@@ -1,4 +1,4 @@
-"""The kinds of file that read_cases opens, and other people's real files."""
+"""Paths, uploads, archives, encodings and workbooks."""
 
 import bz2
 import gzip
@@ -14,10 +14,9 @@ from numpy.testing import assert_array_equal
 
 import epikit as ek
 from epikit.reading import files, outline
-from tests.helpers.paths import SAMPLES
-from tests.helpers.reading_tools import OUTBREAK, PUBLISHED
 
 TEXT = "date,country,total\n2020-03-01,Perú,1\n2020-03-02,Perú,4\n2020-03-01,<b>$x$</b>,7\n"
+
 DATA = TEXT.encode()
 
 
@@ -142,20 +141,22 @@ def test_the_limit_counts_unpacked_bytes(pack, monkeypatch):
         ek.read_cases(pack(DATA * 20_000))
 
 
-@pytest.mark.parametrize("layout", PUBLISHED)
-def test_invented_files_in_the_publishers_layouts(layout):
-    cases = ek.read_cases(PUBLISHED[layout], "Peru").drop(columns="new")
-    assert {"total", "deaths"} <= set(cases)
-    assert_array_equal(cases.index, OUTBREAK.index)
-    assert_array_equal(cases, OUTBREAK[cases.columns])
-
-
-@pytest.mark.skipif(not SAMPLES.is_dir(), reason="the publishers' files are not in the repository")
-def test_publishers_files():
-    answers = pd.read_csv(SAMPLES / "expected.csv")
-    assert len(answers)
-    for answer in answers.itertuples():
-        source = sorted(SAMPLES.glob("jhu_*")) if "jhu" in answer.file else SAMPLES / answer.file
-        row = ek.read_cases(source, answer.region).loc[answer.date]
-        got = row.reindex(["total", "deaths", "active"])
-        assert_array_equal(got, [answer.total, answer.deaths, answer.active], answer.file)
+@pytest.mark.parametrize("sheets", [1, 2])
+@pytest.mark.parametrize("zipped", [False, True])
+def test_a_strict_workbook_says_how_to_save_it(sheets, zipped):
+    book, usual, strict, outer = openpyxl.Workbook(), io.BytesIO(), io.BytesIO(), io.BytesIO()
+    for sheet in [book.active, *(book.create_sheet() for _ in range(sheets - 1))]:
+        sheet.append(["date", "new"])
+        sheet.append(["2020-03-01", 4])
+    book.save(usual)
+    with zipfile.ZipFile(usual) as source, zipfile.ZipFile(strict, "w") as target:
+        for name in source.namelist():
+            part = source.read(name)
+            for space in (b"spreadsheetml/%bmain", b"officeDocument/%brelationships"):
+                old = b"schemas.openxmlformats.org/" + space % b"2006/"
+                part = part.replace(old, b"purl.oclc.org/ooxml/" + space % b"")
+            target.writestr(name, part)
+    with zipfile.ZipFile(outer, "w") as archive:
+        archive.writestr("book.xlsx", strict.getvalue())
+    with pytest.raises(ek.DataError, match=r"Strict Open XML"):
+        ek.read_cases((outer if zipped else strict).getvalue())

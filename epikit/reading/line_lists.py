@@ -6,42 +6,42 @@ import numpy as np
 import pandas as pd
 
 from epikit.errors import DataError
-from epikit.reading import ages, checks, names, numbers, regions
+from epikit.reading import names, numbers
 from epikit.reading.layout import Layout, each
-from epikit.reading.wording import CHECK, MOST_CALLS, dated, some
+from epikit.reading.options import CHECK, dated, some
+from epikit.reading.rows import check_rows, note_mixture, rows_of
 
 
-def count(layout: Layout, notes: list[str]) -> pd.Series:
+def count(layout: Layout) -> pd.Series:
     """The number of patients on each day, or in each week or month if they are dated so."""
     everyone = replace(layout, rows=np.flatnonzero((layout.grid.cells != "").any(axis=1)))
-    checks.check_rows(everyone, notes)
-    patients = regions.rows_of(everyone, layout.options.region, notes)
+    check_rows(everyone)
+    patients = rows_of(everyone, layout.options.region)
     rows = np.intersect1d(patients, layout.rows)
     if not len(rows):
         raise DataError(f"None of these patients has a date in {layout.date_name!r}.")
-    notes.append(f"In {layout.grid.name}: counted {len(rows):,} patients by {layout.date_name!r}.")
-    _note_undated(layout, np.setdiff1d(patients, rows), notes)
+    layout.note(f"In {layout.grid.name}: counted {len(rows):,} patients by {layout.date_name!r}.")
+    _note_undated(layout, np.setdiff1d(patients, rows))
     others = [name for name in layout.dated if name != layout.date_name]
     others = [name for name in others if not names.says(names.NOT_THE_DATE, name)]
     if others and not layout.options.columns.get("date"):
-        calls = layout.options.calls("columns", "date", others[:MOST_CALLS])
-        notes.append(f"{CHECK}The file has other dates too. To count by one, give {calls}.")
+        calls = layout.options.calls("columns", "date", others)
+        layout.doubt(f"The file has other dates too. To count by one, give {calls}.")
     for name in layout.ids[:1]:
         ids = pd.Series(layout.column(name)[rows], dtype=object)
         if twice := ids[ids.duplicated() & (ids != "")].tolist():
-            notes.append(f"{CHECK}Each row was counted, though {name!r} repeats: {some(twice)}.")
+            layout.doubt(f"Each row was counted, though {name!r} repeats: {some(twice)}.")
     for name in layout.series:
         counts_cases = names.is_plain_count(name) or names.measure(name) == "cases"
         if counts_cases and not layout.is_flag(name):
-            notes.append(
-                f"{CHECK}Each row was counted as one patient, though {name!r} is named like a "
+            layout.doubt(
+                f"Each row was counted as one patient, though {name!r} is named like a "
                 "count. If it is one, leave out line_list."
             )
-    checks.note_mixture(layout, rows, notes)
-    when = layout.times(rows, notes)
+    note_mixture(layout, rows)
+    when = layout.times(rows)
     layout.check_times(rows, when)
     counted = when.value_counts().sort_index()
-    _note_stray_dates(counted.index, notes)
     return counted.reindex(_every_row(layout, counted.index), fill_value=0).astype(float)
 
 
@@ -49,23 +49,14 @@ def _every_row(layout: Layout, seen: pd.Index) -> pd.Index:
     """The index from the first patient to the last, with no time left out."""
     if not isinstance(seen, pd.DatetimeIndex):
         return seen.union(pd.RangeIndex(int(seen[0]), int(seen[-1]) + 1)).rename(seen.name)
+    if len(lulls := seen[:-1][np.diff(seen) > np.timedelta64(300, "D")]):
+        layout.doubt(f"No patient follows for 300 days after {dated(lulls)}. Is a year mistyped?")
     step = {"week": "7D", "month": "ME"}.get(layout.period(), "D")
     every = pd.date_range(seen[0], seen[-1], freq=step).as_unit(seen.unit)
     return pd.DatetimeIndex(seen.union(every), name=seen.name, freq=None)
 
 
-def _note_stray_dates(seen: pd.Index, notes: list[str]) -> None:
-    if not isinstance(seen, pd.DatetimeIndex):
-        return
-    before_a_lull = seen[:-1][np.diff(seen) > np.timedelta64(300, "D")]
-    if len(before_a_lull):
-        notes.append(
-            f"{CHECK}No patient follows for most of a year, or longer, after "
-            f"{dated(before_a_lull)}. Is a year mistyped?"
-        )
-
-
-def _note_undated(layout: Layout, undated: np.ndarray, notes: list[str]) -> None:
+def _note_undated(layout: Layout, undated: np.ndarray) -> None:
     if not len(undated):
         return
     size = "1 row has" if len(undated) == 1 else f"{len(undated):,} rows have"
@@ -74,7 +65,7 @@ def _note_undated(layout: Layout, undated: np.ndarray, notes: list[str]) -> None
     if len(unread):
         first = f"{layout.when[unread[0]]!r} on {layout.grid.where(unread[0])}"
         note = f"{CHECK}{note} Of those, {len(unread):,} hold something else, such as {first}."
-    notes.append(note)
+    layout.note(note)
 
 
 def check_not_patients(layout: Layout) -> None:
@@ -114,7 +105,7 @@ def _is_personal(layout: Layout, label: str, dates: int) -> bool:
     if not names.says(names.PERSON, label):
         return False
     words = layout.words(label)
-    grouped = names.says(names.AGE, label) and ages.spans(words)
+    grouped = names.says(names.AGE, label) and names.age_spans(words)
     return len(layout.rows) <= len(words) * dates / 2 and not grouped
 
 

@@ -7,9 +7,9 @@ from numbers import Real
 import numpy as np
 import pandas as pd
 
-from epikit.cases import Clock, as_case_table, clock_of, column_of, earlier_cases
+from epikit.cases import as_case_table, clock_of, column_of, earlier_cases
+from epikit.clock import Array, Clock
 from epikit.errors import DataError, listed
-from epikit.models.base import Array
 
 FEW = 12  # Cori's least number of cases for an R that is good to 30%
 LONGEST_SPREAD = 4  # days that one report may cover: a long weekend
