@@ -22,6 +22,7 @@ from epikit.reproduction import estimate_R
 from epikit.tables import beside, load, printed
 
 if TYPE_CHECKING:
+    from epikit.plots.estimates import plot_forecast, plot_R
     from epikit.widgets import explore, what_if
 
 __all__ = [
@@ -47,6 +48,8 @@ __all__ = [
     "leaderboard",
     "load",
     "parameter",
+    "plot_R",
+    "plot_forecast",
     "printed",
     "read_cases",
     "restart",
@@ -57,9 +60,11 @@ __all__ = [
 
 
 def __getattr__(name: str) -> Any:
-    # Sliders need matplotlib and ipywidgets, which are slow to load and no use to a fit.
+    # These need matplotlib or ipywidgets, which are slow to load and no use to a fit.
     if name in ("explore", "what_if"):
         return getattr(import_module("epikit.widgets"), name)
+    if name in ("plot_R", "plot_forecast"):
+        return getattr(import_module("epikit.plots.estimates"), name)
     raise AttributeError(f"epikit has no {name!r}. It has: {', '.join(__all__)}.")
 
 

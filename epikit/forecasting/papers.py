@@ -20,7 +20,7 @@ from epikit.cases import restart
 from epikit.errors import DataError
 from epikit.fitting.fitter import fit
 from epikit.forecasting.point_forecasts import PointForecaster, anchored, from_past_errors
-from epikit.forecasting.weeks import Forecaster, daily_totals, days, known_totals
+from epikit.forecasting.weeks import Forecaster, daily_totals, days, known_totals, with_total
 from epikit.models.base import Array, Model
 from epikit.models.basu import Basu
 from epikit.models.birth_death import BirthDeath
@@ -104,6 +104,7 @@ def _fit_and_extend(
 
 def _by_day(cases: pd.DataFrame) -> pd.DataFrame:
     """The table with the papers' t as its index: days, and 1 on the first row."""
+    cases = with_total(cases)
     index = cases.index
     return cases.set_axis(((index - index[0]) / days(1, index) + 1).rename("day"))
 

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from epikit.cases import as_case_table
 from epikit.errors import DataError
-from epikit.forecasting.weeks import LEVELS, as_table, coming_weeks, replaying, weekly
+from epikit.forecasting.weeks import LEVELS, as_table, coming_weeks, replaying, weekly, with_total
 from epikit.models.base import Array
 
 PointForecaster = Callable[[pd.DataFrame, int], ArrayLike]  # gives one number a week
@@ -99,7 +98,7 @@ class PastErrors:
         self, cases: pd.DataFrame, weeks: int = 2, memory: dict[int, Array] | None = None
     ) -> pd.DataFrame:
         """`memory` keeps point forecasts by number of rows, for one table and one `weeks`."""
-        cases = as_case_table(cases)
+        cases = with_total(cases)
         ends = coming_weeks(cases, weeks)
         memory = {} if memory is None else memory
         if len(cases) not in memory or np.isnan(memory[len(cases)]).any():

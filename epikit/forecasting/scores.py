@@ -10,11 +10,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from epikit.cases import as_case_table
-from epikit.errors import DataError, listed, unknown
+from epikit.errors import DataError, unknown
 from epikit.forecasting.point_forecasts import PastErrors, baseline, name_of
-from epikit.forecasting.weeks import LEVELS, Forecaster, coming_weeks, days, known_totals, replaying
-from epikit.models.base import Array
+from epikit.forecasting.weeks import (
+    LEVELS,
+    Forecaster,
+    about_index,
+    as_quantiles,
+    coming_weeks,
+    days,
+    known_totals,
+    replaying,
+    tell,
+    with_total,
+)
 from epikit.progress import with_progress
 
 Row = dict[str, Any]
@@ -72,6 +81,11 @@ def backtest(
         raise DataError("There are no regions. Give a case table, or a dict of them by region.")
     when = {region: _dates(region, table, dates, weeks) for region, table in regions.items()}
     named = _named(forecasters)
+    tell(
+        sorted(
+            {note for table in regions.values() for note in about_index(with_total(table).index)}
+        )
+    )
     jobs = [
         (name, forecaster, region, table, when[region], weeks)
         for name, forecaster in named.items()
@@ -89,7 +103,7 @@ def _replay(
     """One forecaster in one region, date by date."""
     if isinstance(forecaster, PastErrors):
         forecaster = partial(forecaster, memory={})  # today's fit is next week's past forecast
-    cases = as_case_table(cases)
+    cases = with_total(cases)
     total = known_totals(cases)
     for date in dates:
         known = cases[cases.index <= date].copy()
@@ -100,7 +114,7 @@ def _replay(
             if date not in total.index:
                 raise DataError("No total was reported on this date.")
             with replaying():
-                quantiles = _checked(forecaster(known, weeks), weeks)
+                quantiles = as_quantiles(forecaster(known, weeks), weeks)
             failure = ""
         except Exception as error:
             quantiles = np.full((weeks, len(LEVELS)), np.nan)
@@ -110,27 +124,6 @@ def _replay(
             row = {"forecaster": name, "region": region, "date": date, "week": week}
             row |= {"week_end": edges[week], "observed": observed[week - 1], "failure": failure}
             yield row | dict(zip(QUANTILES, quantiles[week - 1], strict=True))
-
-
-def _checked(returned: Any, weeks: int) -> Array:
-    """The quantiles that a forecaster returned, or why they cannot be scored."""
-    wanted = f"a table of {weeks} rows (weeks) and the columns {listed(map(str, LEVELS))}"
-    if not isinstance(returned, pd.DataFrame):
-        raise DataError(
-            f"It returned {type(returned).__name__}, not {wanted}. "
-            "If it gives one number a week, wrap it in from_past_errors."
-        )
-    if len(returned) != weeks or any(list(returned).count(level) != 1 for level in LEVELS):
-        raise DataError(
-            f"It returned {len(returned)} rows and the columns {list(returned)}, not {wanted}."
-        )
-    cells = returned[list(LEVELS)].to_numpy().ravel()
-    quantiles = pd.to_numeric(cells, errors="coerce").astype(float).reshape(weeks, -1)
-    if not np.isfinite(quantiles).all():
-        raise DataError("It returned quantiles that are missing, infinite or not numbers.")
-    if (np.diff(quantiles) < 0).any():
-        raise DataError("It returned quantiles that fall as the level rises.")
-    return quantiles
 
 
 def _run(jobs: list[Job], executor: Executor | None) -> Iterator[Row]:
@@ -181,7 +174,7 @@ def _dates(region: str, cases: pd.DataFrame, dates: Any, weeks: int) -> pd.Index
     chosen = pd.Index(dates if pd.api.types.is_list_like(dates) else [dates]).dropna()
     try:
         if isinstance(index, pd.DatetimeIndex):
-            chosen = pd.DatetimeIndex(chosen)
+            chosen = pd.DatetimeIndex(chosen).tz_localize(None).normalize()
         inside = (chosen >= index[0]) & (chosen <= index[-1])
     except (TypeError, ValueError):
         raise DataError(f"dates must be like the table's own, such as {index[-1]}.") from None

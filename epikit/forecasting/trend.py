@@ -18,8 +18,9 @@ from epikit.forecasting.features import (
     in_earlier_years,
     recent_sum,
 )
-from epikit.forecasting.weeks import LEVELS, MEDIAN, about_gaps, as_table, coming_weeks, tell
+from epikit.forecasting.weeks import LEVELS, MEDIAN, about_the_table, as_table, coming_weeks, tell
 from epikit.models.base import Array
+from epikit.wording import with_remarks
 
 # tools/studies/forecast_constants.py tests these by leaving out seasons and regions.
 DAMPING = 0.6  # the share of the typical growth that lasts another week
@@ -50,8 +51,8 @@ def forecast(cases: pd.DataFrame, weeks: int = 2, *, quiet: bool = False) -> pd.
     Parameters
     ----------
     cases : DataFrame
-        A case table of daily or weekly rows, with at least two weeks of `total`. Give all the
-        history that you have: earlier years are used as far as this one has resembled them.
+        A case table of daily or weekly rows, with at least two weeks of `total` or `new`. Give all
+        the history that you have: earlier years are used as far as this one has resembled them.
         Weekly rows get more room above the median, since late reports often raise the last one.
     weeks : int
         How many weeks to forecast, from the last known total.
@@ -62,7 +63,8 @@ def forecast(cases: pd.DataFrame, weeks: int = 2, *, quiet: bool = False) -> pd.
     -------
     DataFrame
         A row for each week, named by its last day, and a column for each level in `LEVELS`.
-        The column 0.5 is the median, and 0.025 to 0.975 is a 95% prediction interval.
+        The column 0.5 is the median, and 0.025 to 0.975 is a 95% prediction interval. A remark
+        says what growth the median assumes, and `attrs["growth_rate"]` has that rate per day.
 
     See Also
     --------
@@ -78,12 +80,30 @@ def forecast(cases: pd.DataFrame, weeks: int = 2, *, quiet: bool = False) -> pd.
     date
     2020-04-19  10000.0  25000.0  47000.0
     2020-04-26   5000.0  23000.0  65000.0
+    Remark: The median assumes a change of -9% in the first week (r =
+    -0.013 a day), after -12% in the last. Trends are damped.
     """
     ends = coming_weeks(cases, weeks)
     features = features_of(cases)
     ahead = np.array([quantiles(features, h)[-1] for h in range(1, weeks + 1)])
     ahead, notes = allow_for_reporting_delay(ahead, features)
-    return tell(as_table(ahead, ends), notes + about_gaps(cases, features.reported[-1]), quiet)
+    table = as_table(ahead, ends)
+    table.attrs["notes"] = notes + about_the_table(cases, features.reported[-1])
+    tell(table.attrs["notes"], quiet)
+    return _with_its_growth(table, features.count)
+
+
+def _with_its_growth(table: pd.DataFrame, count: Array) -> pd.DataFrame:
+    """The table, saying beneath itself what growth its median assumes."""
+    before, last, coming = *count[-2:], table[0.5].iloc[0]
+    if min(before, last, coming) <= 0:
+        return table
+    table.attrs["growth_rate"] = rate = float(np.log(coming / last) / 7)
+    remark = (
+        f"The median assumes a change of {coming / last - 1:+.0%} in the first week "
+        f"(r = {rate:.3f} a day), after {last / before - 1:+.0%} in the last. Trends are damped."
+    )
+    return with_remarks(table, [remark])
 
 
 def centre(features: Features, h: int) -> Array:

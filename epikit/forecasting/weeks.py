@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from epikit.cases import as_case_table, clock_of, column_of, doubt_about_total
-from epikit.errors import DataError
+from epikit.errors import DataError, listed
 from epikit.models.base import Array
 
 LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
@@ -21,20 +21,30 @@ Forecaster = Callable[[pd.DataFrame, int], pd.DataFrame]  # gives quantiles
 _replaying = ContextVar("replaying", default=False)
 
 
-def known_totals(cases: pd.DataFrame) -> pd.Series:
-    """The totals that were reported. A forecast starts from the last of them."""
+def with_total(cases: pd.DataFrame) -> pd.DataFrame:
+    """The case table by plain dates, with `total` added up from `new` if it has none."""
     cases = as_case_table(cases)
     clock_of(cases)  # refuses rows that are out of order
-    if "total" not in cases:
-        raise DataError(
-            "A forecast needs the column 'total'. "
-            "From new cases, make it with cases.assign(total=cases.new.cumsum())."
-        )
-    if getattr(cases.index, "tz", None):  # a change of clocks would make a week 167 hours long
-        raise DataError("The dates carry a time zone. Try cases.tz_localize(None).")
+    if isinstance(cases.index, pd.DatetimeIndex) and (
+        cases.index.tz or not cases.index.is_normalized
+    ):
+        cases = cases.set_axis(cases.index.tz_localize(None).normalize())
+    if "total" in cases:
+        return cases
+    if "new" not in cases:
+        raise DataError("A forecast needs the column 'total' or 'new'. Rename the one you mean.")
+    new = pd.Series(column_of(cases, "new"), cases.index)
+    total = new.interpolate(limit_area="inside").cumsum().where(new.notna())
+    row_before_the_first = total.ffill().isna() & total.shift(-1).notna()
+    return cases.assign(total=total.mask(row_before_the_first, 0))
+
+
+def known_totals(cases: pd.DataFrame) -> pd.Series:
+    """The totals that were reported. A forecast starts from the last of them."""
+    cases = with_total(cases)
     total = pd.Series(column_of(cases, "total"), cases.index).dropna()
     if total.empty:
-        raise DataError("The column 'total' is empty. Check the dates you selected.")
+        raise DataError("The column of counts is empty. Check the dates you selected.")
     return total
 
 
@@ -53,10 +63,11 @@ def daily_totals(cases: pd.DataFrame, at_least: int = 0) -> pd.Series:
     day = _days_from_the_last(total.index)
     span = int(-day[0])
     if span < at_least:
-        raise DataError(
+        reason = (
             f"This forecast needs totals at least {at_least} days apart, and the first and last "
             f"are {span} apart. Start the table earlier, or forecast from a later date."
         )
+        raise DataError(" ".join([reason, *about_index(total.index)]))
     every_day = np.arange(-span, 1)
     dates = pd.Index(total.index[-1] + days(every_day, total.index), name=total.index.name)
     return pd.Series(np.interp(every_day, day, total), dates)
@@ -78,7 +89,7 @@ def weekly(cases: pd.DataFrame, at_least: int = 0) -> pd.Series:
     Parameters
     ----------
     cases : DataFrame
-        A case table with `total`. The cases of a gap are shared evenly among its days.
+        A case table with `total` or `new`. The cases of a gap are shared evenly among its days.
     at_least : int
         Refuse a table with fewer weeks than this.
 
@@ -105,30 +116,40 @@ def as_table(quantiles: ArrayLike, ends: pd.Index) -> pd.DataFrame:
     return pd.DataFrame(np.maximum(quantiles, 0.0), ends, pd.Index(LEVELS, name="level"))
 
 
-def about_gaps(cases: pd.DataFrame, last_week_reported: bool) -> list[str]:
-    """Notes on reports that are missing from the end of the table, or are not running totals."""
-    totals = known_totals(cases)
-    doubt = doubt_about_total("total", totals.to_numpy())
-    notes = [doubt] if doubt else []
-    blank = (as_case_table(cases).index > totals.index[-1]).sum()
+def about_index(index: pd.Index) -> list[str]:
+    """A note if rows are numbered, and their name does not say in what unit."""
+    if isinstance(index, pd.DatetimeIndex) or str(index.name).lower() in ("day", "t", "week"):
+        return []
+    advice = "Name it with cases.rename_axis('day') or ('week'), or give the rows dates."
+    return [f"The numbers in the index ({index.name or 'unnamed'}) were read as days. {advice}"]
+
+
+def about_the_table(cases: pd.DataFrame, last_week_reported: bool) -> list[str]:
+    """Notes on how the table was read, and on reports that are missing from it."""
+    rows, totals = with_total(cases).index, known_totals(cases)
+    notes = [*about_index(rows), doubt_about_total("total", totals.to_numpy())]
+    blank = (rows > totals.index[-1]).sum()
     if blank:
-        rows = "row has" if blank == 1 else f"{blank} rows have"
-        notes.append(f"The last {rows} no total, so the forecast starts from the row before.")
+        which = "row has" if blank == 1 else f"{blank} rows have"
+        notes.append(f"The last {which} no total, so the forecast starts from the row before.")
+    if (
+        "total" not in as_case_table(cases)
+        and (rows >= totals.index[0]).sum() > len(totals) + blank
+    ):
+        notes.append("Blank counts in 'new' were interpolated from the rows on either side.")
     if not last_week_reported:
         notes.append(
             "The last reports are more than a week apart. Their cases are shared evenly among "
             "the weeks between, and the intervals are wider for it."
         )
-    return notes
+    return [note for note in notes if note]
 
 
-def tell(table: pd.DataFrame, notes: list[str], quiet: bool) -> pd.DataFrame:
-    """The table, with the notes in its `attrs`."""
-    table.attrs["notes"] = notes
+def tell(notes: list[str], quiet: bool = False) -> None:
+    """Print the notes, but not for every date of a replay."""
     if not quiet and not _replaying.get():
         for note in notes:
             print(f"Note: {note}")
-    return table
 
 
 @contextmanager
@@ -139,3 +160,28 @@ def replaying() -> Iterator[None]:
         yield
     finally:
         _replaying.reset(token)
+
+
+def as_quantiles(returned: Any, weeks: int) -> Array:
+    """The quantiles that a forecaster returned, or why they cannot be used.
+
+    Levels are rounded, since (1 - 0.95) / 2 is not quite 0.025.
+    """
+    wanted = f"a table of {weeks} rows (weeks) and the columns {listed(map(str, LEVELS))}"
+    if not isinstance(returned, pd.DataFrame):
+        raise DataError(
+            f"It returned {type(returned).__name__}, not {wanted}. "
+            "If it gives one number a week, wrap it in from_past_errors."
+        )
+    levels = list(pd.to_numeric(list(returned), errors="coerce").astype(float).round(6))
+    if len(returned) != weeks or any(levels.count(level) != 1 for level in LEVELS):
+        raise DataError(
+            f"It has {len(returned)} rows and the columns {list(returned)}, not {wanted}."
+        )
+    cells = returned.to_numpy()[:, [levels.index(level) for level in LEVELS]].ravel()
+    quantiles = pd.to_numeric(cells, errors="coerce").astype(float).reshape(weeks, -1)
+    if not np.isfinite(quantiles).all():
+        raise DataError("It has quantiles that are missing, infinite or not numbers.")
+    if (np.diff(quantiles) < 0).any():
+        raise DataError("It has quantiles that fall as the level rises.")
+    return quantiles

@@ -108,7 +108,7 @@ def test_default_dates_are_weekly_and_can_all_be_scored():
         (([lambda c, w: 1, lambda c, w: 2], ITALY), "is taken"),
         (({"baseline": ek.forecast}, ITALY), "is taken"),
         ((ek.forecast, {}), "no regions"),
-        ((ek.forecast, {"Rome": ITALY[["new"]]}), "In 'Rome'"),
+        ((ek.forecast, {"Rome": ITALY[["deaths"]]}), "In 'Rome'"),
         ((ek.forecast, ITALY[:30]), "at least 6 weeks"),
         ((ek.forecast, ITALY, ["2021-04-05"]), "no forecast date"),
         ((ek.forecast, ITALY, ["soon"]), "like the table's own"),
@@ -190,3 +190,27 @@ def test_progress_shows_on_a_terminal_only_and_is_wiped(capsys, monkeypatch):
     ek.backtest([], ITALY, DATES)
     out, err = capsys.readouterr()
     assert "8 of 8 forecasts" in out and not out.split("\r")[-2].strip() and not err
+
+
+@pytest.mark.parametrize(
+    "levels",
+    [
+        [(1 - 0.95) / 2, (1 - 0.8) / 2, 0.25, 0.5, 0.75, 0.3 * 3, 1 - (1 - 0.95) / 2],
+        list(map(str, LEVELS)),
+        np.array(LEVELS, dtype="float32"),
+        [*np.arange(0.025, 1, 0.025)[::-1], "mean"],
+    ],
+)
+def test_a_level_is_known_however_it_was_worked_out(levels):
+    def mine(cases, weeks):
+        row = 1000 * pd.to_numeric(list(levels), errors="coerce")
+        return pd.DataFrame([row] * weeks, columns=levels)
+
+    last = ek.backtest(mine, ITALY, DATES[0]).filter(regex="^q").iloc[-1]
+    assert_allclose(last, 1000 * np.array(LEVELS), rtol=1e-6)
+
+
+def test_new_cases_and_times_of_day_are_scored_as_totals_on_plain_dates():
+    timed = ITALY[["new"]].set_axis(ITALY.index + pd.Timedelta(hours=17))
+    found = ek.backtest(ek.forecast, timed, DATES + pd.Timedelta(hours=17))
+    assert_allclose(found.wis, ek.backtest(ek.forecast, ITALY, DATES).wis)

@@ -167,6 +167,20 @@ class TestEveryForecaster:
         assert list(by_week.index) == [12, 13]
         assert_allclose(by_week, forecaster(rows, 2))
 
+    def test_new_cases_serve_as_totals(self, forecaster):
+        for rows in (ITALY, ITALY.iloc[::7], ITALY.drop(ITALY.index[[40, 41, 77]])):
+            new = rows.total.diff().to_frame("new")
+            for cases in (new, new.fillna(5), new["new"]):
+                assert_allclose(forecaster(cases, 2), forecaster(rows, 2))
+
+    def test_times_of_day_and_time_zones_are_dropped(self, forecaster):
+        hours = np.random.default_rng(0).uniform(4, 23, len(ITALY))
+        timed = ITALY.set_axis(ITALY.index + pd.to_timedelta(hours, "h"))
+        for cases in (timed, timed.tz_localize("Europe/Rome"), ITALY.tz_localize("Asia/Tokyo")):
+            found, expected = forecaster(cases, 2), forecaster(ITALY, 2)
+            assert list(found.index) == list(expected.index)
+            assert_allclose(found, expected)
+
     def test_starts_from_the_last_reported_total(self, forecaster):
         padded = ITALY.reindex(pd.date_range("2020-02-10", "2020-05-06", name="date"))
         assert forecaster(padded, 2).index[0] == pd.Timestamp("2020-05-10")
@@ -177,11 +191,10 @@ class TestEveryForecaster:
         [
             (ITALY.iloc[:14], 2, "Start the table earlier"),
             (ITALY.assign(total=np.nan), 2, "empty"),
-            (ITALY[["new"]], 2, "column 'total'"),
+            (ITALY[["deaths"]], 2, "column 'total'"),
             (ITALY.total.to_numpy(), 2, "case table"),
             (ITALY.iloc[::-1], 2, "in order"),
             (ITALY.assign(total="many"), 2, "text"),
-            (ITALY.tz_localize("UTC"), 2, "time zone"),
             (ITALY, 0, "whole number"),
             (ITALY, 1.5, "whole number"),
         ],

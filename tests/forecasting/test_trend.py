@@ -277,3 +277,34 @@ def test_skill_on_covid_in_twenty_countries():
     assert result.relative_wis <= 0.62
     assert result.worst_region <= 1.4
     assert 0.90 <= result.coverage_95 <= 0.97
+
+
+@pytest.mark.parametrize("name", ["epiweek", "Year", "month", None])
+def test_numbers_that_may_not_be_days_bring_a_note(name, capsys):
+    cases = table([700] * 50).reset_index(drop=True).rename_axis(name)
+    (note,) = ek.forecast(cases, quiet=True).attrs["notes"]
+    ek.backtest(ek.forecast, cases)
+    assert capsys.readouterr().out.count(note) == 1
+    with pytest.raises(ek.DataError, match="rename_axis"):
+        ek.forecast(cases.iloc[:10])
+    by_week = ek.forecast(cases.rename_axis("week"))
+    assert not by_week.attrs["notes"]
+    assert_allclose(by_week[0.5], 700)
+
+
+def test_a_blank_new_count_is_not_read_as_zero():
+    cases = table([100] * 60, "D").diff().rename(columns={"total": "new"})
+    cases.iloc[[-3, -20]] = np.nan
+    ahead = ek.forecast(cases, quiet=True)
+    assert_allclose(ahead[0.5], 700)
+    assert len(ahead.attrs["notes"]) == 1
+
+
+@pytest.mark.parametrize("rate", [-0.03, 0.04])
+def test_a_forecast_says_what_growth_it_assumed(rate):
+    new = 10_000 * np.exp(7 * rate * np.arange(12))
+    ahead = ek.forecast(table(new))
+    assumed = ahead.attrs["growth_rate"]
+    assert 0 < assumed / rate < 1
+    assert ahead[0.5].iloc[0] == pytest.approx(new[-1] * np.exp(7 * assumed))
+    assert f"{assumed:.3f}" in repr(ahead.round()) and f"{np.expm1(7 * rate):+.0%}" in repr(ahead)

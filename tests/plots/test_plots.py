@@ -112,3 +112,47 @@ def test_a_weeks_average_is_drawn_on_the_curve_that_it_came_from():
     dots = next(line for line in ax.get_lines() if line.get_marker() == "o")
     days, counts = (np.array(values)[1:] for values in dots.get_data())
     np.testing.assert_allclose(counts, truth.at(days)["new"], rtol=0.025)  # 30% off, three days on
+
+
+def edges(band):
+    """The lowest and highest point of a filled band at each x."""
+    x, y = band.get_paths()[0].vertices.T
+    return pd.Series(y).groupby(x).agg(["min", "max"]).to_numpy()
+
+
+def test_R_is_drawn_with_its_interval_and_the_line_at_1():
+    R = ek.estimate_R(ITALY, [0, 0.2, 0.5, 0.3], quiet=True)
+    ax = ek.plot_R(R)
+    np.testing.assert_array_equal(drawn(ax, "-")[0], R.estimate)
+    np.testing.assert_array_equal(drawn(ax, "--")[0], [1, 1])
+    assert R.estimate.max() > ax.get_ylim()[1] > R.high["2020-03":].max()
+    _, (left, right) = plt.subplots(1, 2)
+    right.set(title="Mine", ylabel="R")
+    assert ek.plot_R(R.loc["2020-04":], right) is right and not left.has_data()
+    np.testing.assert_allclose(edges(right.collections[0]), R.loc["2020-04":, ["low", "high"]])
+    assert (right.get_title(), right.get_title("left"), right.get_ylabel()) == ("Mine", "", "R")
+    for wrong in (ITALY, R.iloc[:0], R.estimate):
+        with pytest.raises(ek.DataError, match="estimate_R"):
+            ek.plot_R(wrong)
+
+
+@pytest.mark.parametrize("every", [1, 7])
+def test_a_forecast_is_drawn_between_the_weeks_before_it_and_what_happened(every):
+    whole = ITALY.iloc[1::every]
+    known = whole.loc[:"2020-04-12"]
+    ahead = ek.forecast(known, 3)
+    weeks = ITALY.new.rolling(7).sum().iloc[8::7]
+    revised = whole.assign(total=whole.total + 5000)
+    for later in (
+        whole.loc["2020-04-13":],
+        revised,
+        whole[["total"]].diff().set_axis(["new"], axis=1),
+    ):
+        ax = ek.plot_forecast(known, ahead, later)
+        before, after = drawn(ax, "None")
+        np.testing.assert_allclose([*before, *after], weeks[:"2020-05-03"])
+    np.testing.assert_allclose(drawn(ax, "--")[0], [before[-1], *ahead[0.5]])
+    for band, levels in zip(ax.collections, [[0.25, 0.75], [0.025, 0.975]], strict=True):
+        np.testing.assert_allclose(edges(band)[1:], ahead[levels])
+    with pytest.raises(ek.DataError, match="later="):
+        ek.plot_forecast(whole, ahead)
