@@ -14,9 +14,9 @@ from epikit.models.base import Model, parameter
 from epikit.models.basu import Basu
 from epikit.models.birth_death import BirthDeath
 from epikit.models.biswas_roy import BiswasRoy
-from epikit.models.numerics import solve_ode
 from epikit.models.richards import Exponential, Gompertz, Logistic, Richards
 from epikit.models.sir import SIR
+from epikit.models.solvers.ode import solve_ode
 from epikit.reading import read_cases
 from epikit.reproduction import estimate_R
 from epikit.tables import beside, load, printed

@@ -147,7 +147,7 @@ def clock_of(cases: pd.DataFrame) -> tuple[Clock, Array]:
         row = int((steps < 0).argmax())
         raise DataError(
             f"The rows are not in order of time: {clock.label(t[row + 1])} comes after "
-            f"{clock.label(t[row])}. Unless that is a typing slip, try cases.sort_index(). "
+            f"{clock.label(t[row])}. Unless that is a typing mistake, try cases.sort_index(). "
             "If they are week numbers from several years, use ek.read_cases."
         )
     if (steps == 0).any():
@@ -198,7 +198,7 @@ def doubt_about_total(name: str, counts: Array) -> str:
     if falls.sum() < 3:
         return ""
     neighbours = np.lib.stride_tricks.sliding_window_view(np.pad(counts, 1, mode="reflect"), 3)
-    smooth = np.median(neighbours, axis=1)  # without any single slip
+    smooth = np.median(neighbours, axis=1)  # without any single mistake
     far_below_record = np.maximum.accumulate(smooth) - counts > 0.2 * smooth.max()
     if far_below_record.sum() < 2:
         return ""

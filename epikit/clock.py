@@ -1,5 +1,6 @@
 """Time: a model counts days, t = 1, 2, ..., and a table has dates."""
 
+import re
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any
@@ -96,4 +97,4 @@ class Clock:
 
     def worded(self, text: str) -> str:
         """A unit such as 'per day', in this clock's unit."""
-        return text.replace("day", self.unit)
+        return re.sub(r"\bday", self.unit, text)

@@ -17,7 +17,7 @@ class DataError(ValueError):
 
 
 class RandomModelError(DataError):
-    """A model that changes from call to call, which no other parameter values would mend."""
+    """A model that changes from call to call, which no other parameter values would fix."""
 
 
 def unknown(kind: str, name: object, known: Iterable[object]) -> DataError:

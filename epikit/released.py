@@ -10,7 +10,11 @@ from typing import Any
 # A module's former path, and the module that now holds its names.
 MOVED: dict[str, str] = {
     # models
+    "epikit.models.numerics": "epikit.models.solvers.ode",
+    "epikit.models.ode": "epikit.models.solvers.ode",
     # fitting
+    "epikit.fitting.model_class": "epikit.fitting.own_models",  # a pickled plain dataclass names it
+    "epikit.fitting.summary": "epikit.wording",
     # reading
     # reproduction
     # forecasting

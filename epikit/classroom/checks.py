@@ -21,7 +21,6 @@ from epikit.classroom.forms import Wrong
 from epikit.classroom.judging import Unfinished, unfinished
 from epikit.classroom.names import Names
 from epikit.errors import DataError, unknown
-from epikit.fitting.fitter import watchers
 
 Judge = Callable[..., str]
 COLOURS = {"waiting": "#999999", "wrong": "#D55E00", "right": "#009E73", "note": "#0072B2"}
@@ -183,7 +182,6 @@ class Checks:
         lesson = LessonCells(handed_out(module))
         self._names = Names(shell.user_ns, lesson, hidden=set(shell.user_ns_hidden))
         shell.meta["epikit_names"] = self._names
-        watchers.append(self._fits.note)
 
     def _before_cell(self, info: Any) -> None:
         if exercise := exercise_in(info.raw_cell):  # until its check is reached

@@ -9,9 +9,8 @@ import pandas as pd
 
 from epikit.errors import DataError
 from epikit.fitting import wald
-from epikit.fitting.estimate import Estimate
-from epikit.fitting.optimum import with_dispersion
-from epikit.fitting.quantities import Interval, Quantity
+from epikit.fitting.estimate import Estimate, Interval, Quantity
+from epikit.fitting.multistart import with_dispersion
 from epikit.fitting.search import Search
 from epikit.models.base import Array, Values
 from epikit.progress import with_progress
@@ -28,9 +27,8 @@ def refits(fit: Estimate, runs: int, seed: int, doubtful: bool) -> pd.DataFrame:
     if not isinstance(runs, Integral) or runs < 1:
         raise DataError(f"runs must be a whole number above 0, such as 200, not {runs!r}.")
     random, noise = generator(seed), fit.search.noise
-    starts = [fit.found.values]
-    if doubtful:  # the fit may lie far out on a plateau, which refits from there would never leave
-        starts.append({})
+    # A doubtful fit may lie far out on a plateau, which refits from there would never leave.
+    starts = [fit.found.values, {}] if doubtful else [fit.found.values]
 
     def run(sigma: float) -> dict[str, Any]:
         counts = noise.draw(fit.expected, random, sigma)
@@ -54,12 +52,8 @@ def _refit(search: Search, starts: list[Values]) -> dict[str, Any]:
         return failed
     if not optimum.is_finite:
         return failed
-    return {
-        **optimum.values,
-        "dispersion": search.noise.k,
-        "converged": optimum.converged,
-        "model": search.model(optimum.values),
-    }
+    found = {"converged": optimum.converged, "model": search.model(optimum.values)}
+    return {**optimum.values, "dispersion": search.noise.k, **found}
 
 
 def middle(draws: Array, level: float) -> Array:

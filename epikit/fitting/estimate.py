@@ -1,16 +1,21 @@
-"""What a search found, and the numbers that follow from it at once."""
+"""The estimates that a search found, their covariance, and the quantities that follow."""
 
+import inspect
 import math
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from operator import attrgetter
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from epikit.clock import LAST_DATED_DAY, Array, Clock
-from epikit.fitting.covariance import covariance_root, scaled_jacobian
+from epikit.clock import LAST_DATED_DAY, Clock
+from epikit.errors import DataError, unknown
+from epikit.fitting.coordinates import LONG_STEP
 from epikit.fitting.search import Optimum, Search
+from epikit.models.base import Array, Model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -66,7 +71,7 @@ class Estimate:
 
     @property
     def rmse(self) -> float:
-        """The root of the mean squared residual: a typical miss, in people."""
+        """The root of the mean squared residual, in people."""
         return math.sqrt(np.mean((self.search.target.counts - self.expected) ** 2))
 
     @property
@@ -91,12 +96,41 @@ class Estimate:
     @cached_property
     def jacobian(self) -> Array:
         """How the scaled residuals change with each free parameter, per yardstick of it."""
-        return scaled_jacobian(self.search, self.found.values)
+        with np.errstate(all="ignore"):
+            deviations = np.sqrt(self.search.noise.variance(self.expected))
+            J = self.slopes(self.search.target.expected) / deviations[:, None]
+        return np.where(abs(J) < 1e100, J, 0)
 
     @cached_property
     def spread(self) -> Array:
-        """A square root of the estimates' covariance, in yardsticks and for σ = 1."""
-        return covariance_root(self.jacobian)
+        """A square root of the estimates' covariance, in yardsticks and for σ = 1.
+
+        It is a matrix S with S·Sᵀ = (JᵀJ)⁻¹. Inverting JᵀJ itself would lose the flat directions.
+        """
+        lengths = np.linalg.norm(self.jacobian, axis=0)
+        lengths = np.maximum(lengths, 1e-12 * lengths.max() + 1e-100)
+        _, singular_values, directions = np.linalg.svd(self.jacobian / lengths, full_matrices=False)
+        return directions.T / np.maximum(singular_values, 1e-12) / lengths[:, None]
+
+    @cached_property
+    def yardsticks(self) -> list[float]:
+        """A natural size for each free parameter, never zero."""
+        about = self.model.parameters()
+        least = {name: 0 if one.log else np.ptp(one.typical) / 10 for name, one in about.items()}
+        return [max(abs(value), least[name]) for name, value in self.found.values.items()]
+
+    def slopes(self, quantity: Callable[[Model], Any]) -> Array:
+        """How `quantity` changes per yardstick of each free parameter: a column per parameter."""
+        search, values, columns = self.search, self.found.values, []
+        with np.errstate(all="ignore"):
+            for (name, value), size in zip(values.items(), self.yardsticks, strict=True):
+                low, high = search.bounds[name]
+                step = size * (2 * LONG_STEP if name in search.rough else 1e-5)
+                below, above = max(value - step, low), min(value + step, high)
+                less = np.asarray(quantity(search.model(values | {name: below})))
+                more = np.asarray(quantity(search.model(values | {name: above})))
+                columns.append((more - less) / ((above - below) / size))
+        return np.column_stack(columns)
 
     @cached_property
     def log_likelihood(self) -> float:
@@ -127,7 +161,65 @@ class Estimate:
         return max(self.sigma, share * math.sqrt(np.mean(counts**2)))
 
     def _by_series(self, stacked: Array) -> pd.DataFrame:
-        columns = {}
-        for series, part in self.search.target.split(stacked):
-            columns[series.name] = pd.Series(part, self.clock.index(series.t))
-        return pd.DataFrame(columns)
+        parts = self.search.target.split(stacked)
+        return pd.DataFrame({one.name: pd.Series(y, self.clock.index(one.t)) for one, y in parts})
+
+
+# What an interval can be about: a parameter, or any number that follows from the model.
+
+
+NameOrFunction = str | Callable[[Any], Any]
+Of = NameOrFunction | Iterable[NameOrFunction] | Mapping[str, NameOrFunction] | None
+_EXAMPLE = "of={'R on day 30': lambda model: model.reproduction_number(30)}"
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """A function of the model. It is NaN where it does not exist."""
+
+    function: Callable[[Model], Any]
+    parameter: str = ""  # its name, if it is a free parameter
+
+    def __call__(self, model: Model) -> float:
+        try:
+            return float(np.asarray(self.function(model), dtype=float).item())
+        except ArithmeticError:
+            return math.nan
+
+
+class Interval(NamedTuple):
+    low: float
+    high: float
+    note: str = ""
+
+
+def quantities(fit: Estimate, of: Of) -> dict[str, Quantity]:
+    """The argument `of`, by name. None stands for the free parameters."""
+    if of is None:
+        of = list(fit.found.values)
+    if not isinstance(of, Mapping):
+        each = [of] if isinstance(of, str) or not isinstance(of, Iterable) else list(of)
+        of = {getattr(given, "__name__", str(given)): given for given in each}
+        if len(of) < len(each):
+            raise DataError(f"Each quantity needs a name of its own, as in {_EXAMPLE}.")
+    if not of:
+        raise DataError("`of` names nothing. Leave it out for the parameters.")
+    return {name: _quantity(fit, name, given) for name, given in of.items()}
+
+
+def _quantity(fit: Estimate, name: str, given: NameOrFunction) -> Quantity:
+    function = _getter(fit, given) if isinstance(given, str) else given
+    value = np.asarray(function(fit.model) if callable(function) else None)
+    if value.size != 1 or value.dtype.kind not in "iuf":
+        raise DataError(f"{name} must give one number for a model, as in {_EXAMPLE}.")
+    return Quantity(function, given if isinstance(given, str) and given in fit.found.values else "")
+
+
+def _getter(fit: Estimate, name: str) -> Callable[[Model], Any]:
+    if name in fit.search.fixed:
+        raise DataError(f"{name} is fixed, so it has no interval. Free it to get one.")
+    if not hasattr(fit.model, name):
+        properties = inspect.getmembers(type(fit.model), lambda x: isinstance(x, property))
+        public = [each for each, _ in properties if not each.startswith("_")]
+        raise unknown("quantity", name, [*fit.found.values, *public])
+    return attrgetter(name)

@@ -1,24 +1,45 @@
-"""`fit`: from a model class and a case table to the best parameters."""
+"""`fit`: its five steps, and the checks on its arguments."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import dataclasses
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from itertools import tee
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from epikit.cases import numbers_its_rows
 from epikit.errors import DataError, unknown
-from epikit.fitting.examination import examine, quietly, reexamine
-from epikit.fitting.model_class import model_class_of
-from epikit.fitting.optimum import find_optimum, to_negative_binomial
-from epikit.fitting.preparation import copied, prepare
-from epikit.fitting.request import Bounds
+from epikit.fitting.multistart import find_optimum, to_negative_binomial
+from epikit.fitting.noise import Noise
+from epikit.fitting.own_models import (
+    examine,
+    model_class_of,
+    quietly,
+    reaches_back,
+    reexamine,
+    solved,
+    trial_models,
+)
 from epikit.fitting.result import Fit
+from epikit.fitting.search import Search, Shortcuts
 from epikit.fitting.table import Table
+from epikit.fitting.target import (
+    Target,
+    choose_columns,
+    choose_series,
+    indexed_like,
+    require_an_outbreak,
+    weigh,
+)
+from epikit.models.base import Model, Parameter, Values, check_value, is_built_in
 from epikit.progress import with_progress, working
 
 _OPTIONS = ("to", "fixed", "start", "bounds", "noise", "weights")
-watchers: list[Callable[[Fit], None]] = []  # a lesson's checks look at the student's fits
+Bounds = Mapping[str, tuple[float | None, float | None]]
+Free = dict[str, tuple[float, float]]
 
 
 def fit(
@@ -74,12 +95,14 @@ def fit(
     []
     """
     model_class, table = model_class_of(model_class), Table(cases)
-    given = dict(zip(_OPTIONS, (to, fixed, start, bounds, noise, weights), strict=True))
-    options = copied(table, cases.index, **given)
-    start = options["start"] or {}
+    fixed, start = _by_name("fixed", fixed, "'mu': 0.1"), _by_name("start", start, "'mu': 0.1")
+    bounds = _by_name("bounds", bounds, "'mu': (0, 1)")
+    weights = indexed_like(table, cases.index, _by_name("weights", weights, "'total': 0.1"), noise)
+    options = dict(zip(_OPTIONS, (to, fixed, start, bounds, noise, weights), strict=True))
+    start = dict(start or {})
     # A search passes through absurd values on its way, and their warnings would only alarm.
     with quietly(model_class), working(f"Fitting {model_class.__name__}"):
-        # 1. Choose the free parameters, the counts to follow and how to weigh each miss.
+        # 1. Choose the free parameters, the counts to follow and how to weight each residual.
         search, notes = prepare(model_class, table, options)
         # 2. Make sure that a model of one's own does what a search relies on.
         search, notes_on_model = examine(search, start)
@@ -92,11 +115,7 @@ def fit(
         # 5. A negative binomial also has a dispersion to estimate.
         if noise == "negbin":
             search, optimum = to_negative_binomial(search, optimum, guesses_again)
-    notes += notes_on_model
-    result = Fit(table.copy_of_cases(), table.clock, search, optimum, notes, options)
-    for watcher in watchers:
-        watcher(result)
-    return result
+    return Fit(table.cases.copy(), table.clock, search, optimum, notes + notes_on_model, options)
 
 
 def growing_windows(
@@ -147,3 +166,139 @@ def growing_windows(
     rows = with_progress(map(row_up_to, ends), len(ends), "fits")
     index = table.clock.index(ends)
     return pd.DataFrame(rows, index.rename(f"last {index.name}"))
+
+
+# From the arguments of `fit` to a search, refusing those that make no sense.
+
+
+def _by_name(argument: str, given: Any, example: str) -> Any:
+    """The argument as a dict of its own, so that a later change to the user's leaves the fit."""
+    if given is None:
+        return None
+    if not hasattr(given, "keys") or not all(isinstance(name, str) for name in dict(given)):
+        raise DataError(f"{argument} maps names to values, as in {argument}={{{example}}}.")
+    return dict(given)
+
+
+def prepare(model_class: type[Model], table: Table, options: dict) -> tuple[Search, list[str]]:
+    """The search that the options ask for, and notes on how the input was taken."""
+    to, fixed, start, bounds, kind, weights = (options[name] for name in _OPTIONS)
+    fixed, start, bounds = fixed or {}, start or {}, bounds or {}
+    held, free = choose_parameters(model_class, fixed, start, bounds)
+
+    @cache
+    def trial() -> Model:
+        return trial_models(model_class, held, free, start, table.t)[0]
+
+    def curves() -> list[str]:
+        names = list(solved(trial(), table.t))
+        return [*names, "new"] if "total" in names and "new" not in names else names
+
+    columns = choose_columns(model_class, table, to, kind, curves)
+    series, notes = choose_series(table, columns, kind)
+    notes = [*_row_numbers(table), *_misnamed(model_class, table, to), *notes]
+    needs_day_before = any(
+        each.since is not None and table.t[0] - 1 in each.since for each in series
+    )
+    if needs_day_before and not is_built_in(model_class) and not reaches_back(trial(), table.t):
+        series = [each.after(table.t[0]) for each in series]
+        notes.append(
+            f"Left out, as {model_class.__name__} does not reach back to the day before: the first "
+            "row's new cases. To compare it with other models, set that count to NaN."
+        )
+    # A negative binomial starts as a Poisson fit, since its dispersion needs a curve to go by.
+    noise = Noise("normal" if kind == "normal" else "poisson")
+    if weights:
+        series, stacked = weigh(table, series, weights)
+        noise = Noise("normal", weights=stacked)
+    require_an_outbreak(series, len(free))
+    shortcuts = Shortcuts(model_class.scale, model_class.broadcasts, guesses=True)
+    return Search(model_class, Target(series), held, free, noise, shortcuts), notes
+
+
+def _misnamed(model_class: type[Model], table: Table, to: Any) -> list[str]:
+    """Notes on columns that the fit would have followed, but for a capital or a space."""
+    wanted = set(model_class.fitted_to if to is None else ())
+    return [
+        f"The column {column!r} was not fitted. To fit it, call it {name!r}."
+        for column in table.cases.columns.tolist()
+        if (name := str(column).strip().lower()) in wanted and name not in table.cases
+    ]
+
+
+def _row_numbers(table: Table) -> list[str]:
+    if not numbers_its_rows(table.cases) or table.t[0] == 1:
+        return []
+    return [
+        f"The table has no dates, so its row numbers were taken as days: the first row is day "
+        f"{table.t[0]:g}. If that is wrong, give it a column 'date', or one called 'day' or 'week'."
+    ]
+
+
+# Which parameters are held and which are free, from `fixed`, `start` and `bounds`.
+
+
+def choose_parameters(
+    model_class: type[Model], fixed: dict[str, Any], start: Values, bounds: Bounds
+) -> tuple[dict[str, Any], Free]:
+    """The values of the parameters that are held, and the bounds of those that are free."""
+    about = model_class.parameters()
+    for name in [*fixed, *start, *bounds]:
+        if name not in about:
+            raise unknown(f"{model_class.__name__} parameter", name, about)
+    held: dict[str, Any] = {}
+    free: Free = {}
+    for name, parameter in about.items():
+        if name in fixed and name in start:
+            raise DataError(f"{name} is in both fixed and start. Hold it or free it, not both.")
+        if name in fixed:
+            held[name] = model_class.checked(name, fixed[name])
+        elif parameter.free or name in start:
+            free[name] = _limits(name, parameter, start, bounds)
+        elif name in bounds:
+            raise DataError(f"{name} has bounds but is not fitted. Name it in start to free it.")
+        elif (default := model_class.__dataclass_fields__[name].default) is dataclasses.MISSING:
+            raise DataError(f"{name} is not fitted and has no default. Give it a value in fixed.")
+        else:
+            held[name] = default
+    if not free:
+        raise DataError("Every parameter is fixed, so there is nothing to fit. Free at least one.")
+    if fixed:
+        _require_agreement(model_class, held, free)
+    return held, free
+
+
+def _limits(name: str, about: Parameter, start: Values, bounds: Bounds) -> tuple[float, float]:
+    """The range of a free parameter, which must hold its start."""
+    if about.whole:
+        raise DataError(f"{name} is a whole number, so cannot be fitted. Try values in fixed.")
+    try:
+        given_low, given_high = bounds.get(name, (about.low, about.high))
+        low = -math.inf if given_low is None else float(given_low)
+        high = math.inf if given_high is None else float(given_high)
+    except (TypeError, ValueError):
+        raise DataError(f"The bounds of {name} must be a pair, such as (0, None).") from None
+    if about.log:
+        low = max(low, 0)
+    if not low < high:
+        raise DataError(f"The bounds of {name}, {low:g} to {high:g}, leave no room. Or use fixed.")
+    if name in start:
+        bounded = dataclasses.replace(about, low=low, high=high, liftable=False)
+        check_value(name, start[name], bounded)
+    return low, high
+
+
+def _require_agreement(model_class: type[Model], held: Mapping[str, Any], free: Free) -> None:
+    """Refuse held values that the model itself refuses, be the free ones low, usual or high."""
+    trials = []
+    for name in free:
+        about = model_class.parameters()[name]
+        trials.append([*about.typical, max(about.low, 1e-9), min(about.high, 1e15)])
+    refusals = []
+    for values in zip(*trials, strict=True):
+        try:
+            model_class(**held, **dict(zip(free, values, strict=True)))
+            return
+        except DataError as refusal:
+            refusals.append(refusal)
+    raise refusals[0]

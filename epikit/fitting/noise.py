@@ -1,4 +1,4 @@
-"""How counts scatter about a curve, and so how much each miss should weigh."""
+"""How counts scatter about a curve, and so how much each residual should weigh."""
 
 import math
 from dataclasses import dataclass, field
@@ -39,17 +39,17 @@ class Noise:
     weights: Array | float = field(default=1.0, compare=False, repr=False)
 
     def residuals(self, counts: Array, means: Array) -> Array:
-        """Misses whose sum of squares is least where the likelihood is greatest."""
+        """Residuals whose sum of squares is least where the likelihood is greatest."""
         if self.kind == "normal":
             return self.weights * (means - counts)
-        # Deviance residuals: each square is twice the log-likelihood that its miss loses.
-        miss = np.maximum(means, _LEAST_MEAN) - counts
+        # Deviance residuals: each square is twice the log-likelihood that its count loses.
+        gap = np.maximum(means, _LEAST_MEAN) - counts
         if self.k == math.inf:
-            excess = miss
+            excess = gap
         else:
-            excess = (counts + self.k) * np.log1p(miss / (counts + self.k))
-        deviance = 2 * (excess - xlog1py(counts, miss / np.maximum(counts, _LEAST_MEAN)))
-        return np.sign(miss) * np.sqrt(np.maximum(deviance, 0))
+            excess = (counts + self.k) * np.log1p(gap / (counts + self.k))
+        deviance = 2 * (excess - xlog1py(counts, gap / np.maximum(counts, _LEAST_MEAN)))
+        return np.sign(gap) * np.sqrt(np.maximum(deviance, 0))
 
     def variance(self, means: Array) -> Array:
         """The variance of counts about `means`; for normal noise, up to a constant factor."""
@@ -59,7 +59,7 @@ class Noise:
         return means + means**2 / self.k
 
     def log_likelihood(self, counts: Array, means: Array) -> float:
-        """For normal noise, at the σ that suits these misses best."""
+        """For normal noise, at the σ that suits these residuals best."""
         if self.kind == "normal":
             sigma_squared = max(float(np.mean(self.residuals(counts, means) ** 2)), 1e-300)
             variances = sigma_squared * self.variance(means)

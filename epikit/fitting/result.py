@@ -1,22 +1,21 @@
-"""A finished fit: its parameters, how sure they are, and what they predict."""
+"""`Fit`: what a user can ask of a finished fit, and how it is printed."""
 
+import math
 from dataclasses import dataclass, field
 from functools import cached_property
+from html import escape
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
-from epikit.errors import DataError, unknown
-from epikit.fitting import bootstrap, profile, remarks, summary, wald
-from epikit.fitting.doubts import columns_disagree, earlier_wave
-from epikit.fitting.estimate import Estimate
-from epikit.fitting.examination import quietly
+from epikit.errors import DataError, listed, unknown
+from epikit.fitting import bootstrap, diagnostics, profile, wald
+from epikit.fitting.estimate import Estimate, Of, quantities
+from epikit.fitting.own_models import quietly
 from epikit.fitting.prediction import prediction
-from epikit.fitting.problems import problems_of, undetermined_in
-from epikit.fitting.quantities import Of, quantities
 from epikit.progress import working
-from epikit.wording import with_remarks
+from epikit.wording import digits, paragraph, with_remarks, wrapped
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -38,13 +37,13 @@ class Fit(Estimate):
     problems : list of str
         Why not to trust the fit.
     remarks : list of str
-        What to know even of a sound fit: too narrow intervals, or a lower valley elsewhere.
+        What to know even of a sound fit: too narrow intervals, or a lower local minimum.
     notes : list of str
         How the table and the model were taken.
     counts, residuals : DataFrame
         What was fitted, and count minus curve.
     rmse, aic : float
-        A typical miss, and Akaike's criterion.
+        The root mean squared residual, and Akaike's criterion.
 
     Examples
     --------
@@ -60,13 +59,13 @@ class Fit(Estimate):
     def problems(self) -> list[str]:
         """Why not to trust this fit. An empty list says nothing about its forecasts."""
         with np.errstate(all="ignore"):
-            return problems_of(self)
+            return diagnostics.problems_of(self)
 
     @cached_property
     def remarks(self) -> list[str]:
-        """What to know even of a sound fit. Looking for a lower valley takes a moment."""
-        with quietly(self.search.model_class), working("Looking for a lower valley"):
-            sentences = [columns_disagree(self), earlier_wave(self), remarks.lower_valley(self)]
+        """What to know even of a sound fit. Looking for a lower minimum takes a moment."""
+        with quietly(self.search.model_class), working("Looking for a lower minimum"):
+            sentences = diagnostics.remarks_on(self)
         if not self.undetermined:  # or there are no intervals to speak of
             sentences.insert(0, self.too_narrow)
         return [sentence for sentence in sentences if sentence and sentence not in self.problems]
@@ -75,12 +74,12 @@ class Fit(Estimate):
     def too_narrow(self) -> str:
         """The remark that intervals and bands are too narrow, and what to do; or else empty."""
         with np.errstate(all="ignore"):
-            return remarks.too_narrow(self)
+            return diagnostics.too_narrow(self)
 
     @cached_property
     def undetermined(self) -> list[str]:
         """The parameters whose values only tell where the search happened to stop."""
-        return undetermined_in(self)
+        return diagnostics.undetermined_in(self)
 
     def intervals(
         self,
@@ -279,16 +278,79 @@ class Fit(Estimate):
         return plot_fit(self, until, later, interval, columns, title, log, ax)
 
     def plot_residuals(self, title: str | None = None) -> "Figure":
-        """Draw the misses over time, and their autocorrelation. Good ones show no pattern."""
+        """Draw the residuals over time, and their autocorrelation. Good ones show no pattern."""
         from epikit.plots.fits import plot_residuals
 
         return plot_residuals(self, title)
 
     def __repr__(self) -> str:
-        return summary.as_text(self, self._comments())
+        lines = [wrapped(f"{label}: {sentence}") for label, sentence in self._comments()]
+        return "\n".join([_heading(self), _table(self).to_string(), *lines])
 
     def _repr_html_(self) -> str:
-        return summary.as_html(self, self._comments())
+        parts = [f"<p>{escape(_heading(self))}</p>", _table(self).to_html(border=0)]
+        parts += [paragraph(label, text, _COLOURS[label]) for label, text in self._comments()]
+        return f'<div class="tex2jax_ignore mathjax_ignore">{"".join(parts)}</div>'
 
-    def _comments(self) -> summary.Comments:
-        return {"Note": self.notes, "Problem": self.problems, "Remark": self.remarks}
+    def _comments(self) -> list[tuple[str, str]]:
+        by_label = {"Note": self.notes, "Problem": self.problems, "Remark": self.remarks}
+        return [(label, sentence) for label in by_label for sentence in by_label[label]]
+
+
+# The fit as a table to read, showing only the digits that the data support.
+
+
+_FITTED_BY = {
+    "normal": "least squares",
+    "poisson": "Poisson likelihood",
+    "negbin": "negative-binomial likelihood",
+}
+_COLOURS = {"Note": "transparent", "Remark": "#999999", "Problem": "#D55E00"}
+
+
+def _heading(fit: Fit) -> str:
+    series = fit.search.target.series
+    first = fit.clock.label(min(each.t[0] for each in series))
+    last = fit.clock.label(max(each.t[-1] for each in series))
+    method = _FITTED_BY[fit.noise]
+    if fit.noise == "negbin":
+        method += f" (k = {digits(fit.dispersion, 3)})"
+    if fit.options.get("weights"):
+        method = f"weighted {method}"
+    rmse = digits(fit.rmse, 2 if fit.undetermined else 3)
+    return (
+        f"{type(fit.model).__name__} fitted to {listed(each.name for each in series)}, "
+        f"{first} to {last}, by {method}. RMSE: {rmse}."
+    )
+
+
+def _table(fit: Fit) -> pd.DataFrame:
+    about, rows = fit.model.parameters(), {}
+    for name in fit.params.index:
+        estimate, interval = _estimate_and_interval(fit, name)
+        rows[name] = [estimate, interval, fit.clock.worded(about[name].unit), about[name].meaning]
+    if not fit.undetermined:
+        rows |= {name: _reported(fit, name) for name in fit.model.reported}
+    return pd.DataFrame(rows, ["estimate", "95% interval", "unit", "meaning"]).T
+
+
+def _estimate_and_interval(fit: Fit, name: str) -> tuple[str, str]:
+    value = getattr(fit.model, name)
+    if name not in fit.found.values:
+        return digits(value), "fixed"
+    with np.errstate(all="ignore"):
+        low, high, _ = wald.interval(fit, quantities(fit, name)[name], 0.95)
+    if not fit.undetermined:
+        return digits(value), f"{digits(low, 3)} to {digits(high, 3)}"
+    if name in fit.undetermined or high - value > abs(value) / 10:
+        return "undetermined", ""
+    return digits(value, 2), ""
+
+
+def _reported(fit: Fit, name: str) -> list[str]:
+    value = getattr(fit.model, name)
+    estimate = "none" if math.isnan(value) else digits(value)
+    is_a_day = name.endswith("_day")  # the convention that `Model.reported` describes
+    has_date = is_a_day and fit.clock.has_date(value)
+    meaning = fit.clock.label(value) if has_date else "follows from the above"
+    return [estimate, "", fit.clock.unit if is_a_day else "", meaning]

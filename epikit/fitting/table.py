@@ -10,8 +10,6 @@ from numpy.typing import NDArray
 from epikit.cases import CUMULATIVE, as_case_table, clock_of, column_of
 from epikit.clock import Array
 
-_COPIES_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3  # then a shallow copy is safe, and quick
-
 
 @dataclass(frozen=True)
 class Series:
@@ -63,10 +61,6 @@ class Table:
         if name not in self._columns:
             self._columns[name] = column_of(self.cases, name)
         return self._columns[name]
-
-    def copy_of_cases(self) -> pd.DataFrame:
-        """A table that later changes to the user's cannot reach."""
-        return self.cases.copy(deep=not _COPIES_ON_WRITE)
 
     def has(self, name: str) -> bool:
         """Whether this very column holds any count."""

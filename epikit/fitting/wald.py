@@ -8,9 +8,7 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from epikit.errors import DataError
-from epikit.fitting.covariance import jacobian
-from epikit.fitting.estimate import Estimate
-from epikit.fitting.quantities import Interval, Quantity
+from epikit.fitting.estimate import Estimate, Interval, Quantity
 from epikit.models.base import Array, Model
 
 
@@ -22,7 +20,7 @@ def interval(fit: Estimate, quantity: Quantity, level: float) -> Interval:
 
 def standard_error(fit: Estimate, quantity: Callable[[Model], Any]) -> Array:
     """That of each number that `quantity` gives, by the delta method."""
-    shifts = jacobian(fit.search, fit.found.values, quantity) @ fit.spread
+    shifts = fit.slopes(quantity) @ fit.spread
     return fit.sigma * np.linalg.norm(shifts, axis=1)
 
 

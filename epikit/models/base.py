@@ -1,10 +1,11 @@
-"""What every model shares: described parameters, and curves as a table."""
+"""What every model shares: described parameters, curves as a table, and care for subclasses."""
 
 import dataclasses
 import inspect
 import math
-from collections.abc import Iterator, Mapping
-from functools import cache, lru_cache
+from collections.abc import Callable, Iterator, Mapping
+from contextvars import ContextVar
+from functools import cache, wraps
 from numbers import Real
 from typing import Any, ClassVar, Self
 
@@ -17,6 +18,8 @@ from epikit.errors import DataError
 
 Curves = dict[str, Array]
 Values = dict[str, float]
+Curve = Callable[[Array], Array]
+Formula = Callable[[Any], float]
 
 
 @dataclasses.dataclass(frozen=True)
@@ -76,11 +79,14 @@ class Model:
     fitted_to : tuple of str
         The columns that a fit uses by default.
     reported : tuple of str
-        Properties worth showing beside the parameters.
+        Properties worth showing beside the parameters. One named `..._day` is shown as a date.
     scale : str, optional
         A parameter to which every curve is proportional. It makes fits quicker.
     broadcasts : bool
         Whether `solve` also takes columns of parameter values. It makes fits quicker.
+    built_in : bool
+        Marks one of epikit's own models, whose formulas are tested against its curves. A subclass
+        does not inherit the mark, so fits examine it, and its peak and size come from its curves.
 
     Examples
     --------
@@ -128,8 +134,7 @@ class Model:
         t = np.atleast_1d(t)
         curves = self.at(as_times(t))
         values = np.array(list(curves.values())).T
-        columns = _column_index(tuple(curves)).view()
-        return pd.DataFrame(values, pd.Index(t, name="t"), columns, copy=False)
+        return pd.DataFrame(values, pd.Index(t, name="t"), list(curves), copy=False)
 
     def at(self, t: Array) -> Curves:
         """`curves` without the table, for times in any order."""
@@ -197,11 +202,6 @@ class Model:
             object.__setattr__(self, name, self.checked(name, getattr(self, name)))
 
 
-@lru_cache
-def _column_index(names: tuple[str, ...]) -> pd.Index:
-    return pd.Index(names)  # kept, as pandas takes longer over this than most models over a run
-
-
 def check_value(name: str, value: Any, about: Parameter) -> None:
     """Refuse a value that the parameter cannot take."""
     what = f"{name} ({about.meaning})" if about.meaning else name
@@ -247,3 +247,59 @@ def unturned(turning_day: float, t: Array) -> list[str]:
         "The counts have not begun to level off, so the final size and the turning point are "
         "undetermined: they come from the curve's shape, not from the data. Wait for more days."
     ]
+
+
+# A subclass may rewrite a paper's equations, and the paper's formulas then no longer hold. Its
+# curves are solved step by step, and its peak and final size are read off them.
+
+
+DAYS = np.arange(1.0, 2001)  # over which a peak or an end is looked for
+
+_reading: ContextVar[Model | None] = ContextVar("reading", default=None)
+
+
+class _CurveNeedsFormula(Exception):
+    """The subclass builds its curve from the paper's formula, which must then stay as it is."""
+
+
+def is_built_in(model_class: type) -> bool:
+    """Whether this very class, and not only one that it builds on, has the mark `built_in`."""
+    return vars(model_class).get("built_in") is True
+
+
+@cache
+def rewrites(model_class: type, *methods: str) -> bool:
+    """Whether the class replaces any of these methods of the model that it builds on."""
+    return any(sum(name in vars(base) for base in model_class.__mro__) > 1 for name in methods)
+
+
+def from_curve(name: str, read: Callable[[Curve], float]) -> Callable[[Formula], Formula]:
+    """Mark a formula about the curve `name`. If a subclass changes that, `read` it instead."""
+
+    def decorate(formula: Formula) -> Formula:
+        @wraps(formula)
+        def quantity(model: Model) -> float:
+            paper: Any = next(filter(is_built_in, type(model).__mro__), type(model))
+            if type(model) is paper:
+                return formula(model)
+            if _reading.get() is model:
+                raise _CurveNeedsFormula
+            token = _reading.set(model)
+            try:
+                papers = paper.unchecked(vars(model)).at(DAYS)[name]
+                if not np.array_equal(model.at(DAYS)[name], papers, equal_nan=True):
+                    with np.errstate(all="ignore"):
+                        return read(lambda t: model.at(t)[name])
+            except _CurveNeedsFormula:
+                pass
+            except DataError:
+                raise
+            except (LookupError, ValueError, ArithmeticError):  # no such curve, or not so far
+                return math.nan
+            finally:
+                _reading.reset(token)
+            return formula(model)
+
+        return quantity
+
+    return decorate

@@ -4,9 +4,10 @@ Numbers in brackets are the equations of the paper's appendix. They are linear, 
 infected follows the same course. `course` works it out for one person, `infections` says how many
 set out on it each day, and `solve` adds them up and applies the testing rates.
 
-The helpers are in cohorts.py. `cohorts` moves those who enter a stage through its days, `later`
-delays a series, `ramp` climbs from 0 to 1, and `renew` runs (9) day after day. `X[:, -1]` is those
-on their last day in X, and `X @ rates` multiplies each day of the stage by its rate and adds up.
+The helpers are in solvers/numerics.py. `cohorts` moves those who enter a stage through its days,
+`later` delays a series, `ramp` climbs from 0 to 1, and `renew` runs (9) day after day. `X[:, -1]`
+is those on their last day in X, and `X @ rates` multiplies each day of the stage by its rate and
+adds up.
 
 Where the appendix contradicts itself, (1) decides: deaths and recoveries come from the day
 before, (13) runs to q days, and (17) includes the asymptomatic.
@@ -19,9 +20,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from epikit.errors import DataError
-from epikit.models import starting_values
 from epikit.models.base import Array, Curves, Model, Values, parameter
-from epikit.models.cohorts import (
+from epikit.models.solvers import starting_values
+from epikit.models.solvers.numerics import (
     at_times,
     cohorts,
     later,
@@ -135,6 +136,7 @@ class Basu(Model):
         "transmission day by day", "per day", None, typical=(0, 0.5)
     )
 
+    built_in = True
     fitted_to = ("total", "deaths")
     reported = ("R0", "R_final")
     scale = "N0"

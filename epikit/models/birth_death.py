@@ -17,11 +17,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from scipy.special import exprel
 
-from epikit.models import kendall, starting_values
-from epikit.models.base import Array, Curves, Model, Values, parameter
-from epikit.models.numerics import never_zero, quadrature, step_for
-from epikit.models.own_equations import from_curve, from_day_0, highest_day, rewrites
+from epikit.errors import DataError
+from epikit.models.base import (
+    Array,
+    Curves,
+    Model,
+    Values,
+    as_times,
+    from_curve,
+    parameter,
+    rewrites,
+)
+from epikit.models.solvers import starting_values
+from epikit.models.solvers.numerics import highest_day, never_zero, quadrature, step_for
+from epikit.models.solvers.ode import from_day_0
 
 
 @dataclass(frozen=True)
@@ -63,6 +74,7 @@ class BirthDeath(Model):
     )
     I0: float = parameter("active cases at t = 0", "people", typical=(1, 100), log=True, seed=True)
 
+    built_in = True
     fitted_to = ("active", "total")
     reported = ("peak_day",)
     scale = "I0"
@@ -143,7 +155,20 @@ class BirthDeath(Model):
         >>> BirthDeath(a=0.5, b=0.05, mu=0.1, I0=5).simulate(range(30), runs=2).shape
         (60, 2)
         """
-        return kendall.simulate(self, t, runs, seed)
+        times = as_times(t)
+        if rewrites(type(self), "infection_rate", "rates", "active"):
+            raise DataError("simulate knows only the paper's equations, and this has its own.")
+        if not float(self.I0).is_integer() or self.mu < 0 or times.min() < 0 or runs < 1:
+            raise DataError(
+                "A random outbreak needs a whole number for I0, at least one run, and no negative "
+                f"mu or t. Here I0 = {self.I0:g}, runs = {runs} and mu = {self.mu:g}."
+            )
+        if not runs * self.at(times)["total"].max() <= MOST_CASES:
+            raise DataError("That is over 10 million cases to follow. Try fewer days or runs.")
+        random = np.random.default_rng(seed)
+        outbreaks = [_one_outbreak(self, times, random) for _ in range(runs)]
+        index = pd.MultiIndex.from_product([range(runs), np.atleast_1d(t)], names=["run", "t"])
+        return pd.DataFrame(np.concatenate(outbreaks), index, ["active", "total"])
 
     @classmethod
     def guesses(cls, t: Array, counts: Curves, known: Mapping[str, Any]) -> Iterator[Values]:
@@ -166,7 +191,9 @@ class BirthDeath(Model):
     @property
     def _has_own_rates(self) -> bool:
         """Whether a subclass has changed the rates, and left (8) as it was."""
-        return rewrites(self, "infection_rate", "rates") and not rewrites(self, "active")
+        return rewrites(type(self), "infection_rate", "rates") and not rewrites(
+            type(self), "active"
+        )
 
     def _step_by_step(self, t: Array) -> Curves:
         I, M, R = from_day_0(self.rates, [self.I0, self.I0, 0], t)
@@ -176,3 +203,34 @@ class BirthDeath(Model):
         dI, dM, _ = self.rates(t, I, I, 0)
         with np.errstate(all="ignore"):
             return np.divide(dM, dM - dI)
+
+
+# Kendall's random process, whose mean is the model above.
+
+
+MOST_CASES = 10_000_000
+
+
+def _one_outbreak(model: BirthDeath, t: Array, random: np.random.Generator) -> Array:
+    mean_stay = 1 / model.mu if model.mu > 0 else np.inf
+    onsets, removals = [], []
+    onset = np.zeros(int(model.I0))
+    while onset.size:  # one generation of cases at a time
+        stay = random.exponential(mean_stay, onset.size)
+        onsets.append(onset)
+        removals.append(onset + stay)
+        days_left = np.maximum(t.max() - onset, 0)
+        onset = _offspring(model, onset, np.minimum(stay, days_left), random)
+    total = np.sort(np.concatenate(onsets)).searchsorted(t, "right")
+    removed = np.sort(np.concatenate(removals)).searchsorted(t, "right")
+    return np.column_stack([total - removed, total])
+
+
+def _offspring(model: BirthDeath, onset: Array, stay: Array, random: np.random.Generator) -> Array:
+    """The times at which cases that begin at `onset`, and last for `stay`, infect others."""
+    effective_stay = stay * exprel(-model.b * stay)  # ∫λ over the stay ÷ λ at its start
+    children = random.poisson(model.infection_rate(onset) * effective_stay)
+    wait = np.repeat(effective_stay, children) * random.random(children.sum())
+    if model.b != 0:
+        wait = -np.log1p(-model.b * wait) / model.b  # back to real days
+    return np.repeat(onset, children) + wait

@@ -20,10 +20,19 @@ from typing import Any
 import numpy as np
 from scipy.special import gammaln
 
-from epikit.models import starting_values
-from epikit.models.base import Array, Curves, Model, Values, parameter, unturned
-from epikit.models.numerics import incomplete_gamma_integral
-from epikit.models.own_equations import final_level, from_curve, from_day_0, highest_day, rewrites
+from epikit.models.base import (
+    Array,
+    Curves,
+    Model,
+    Values,
+    from_curve,
+    parameter,
+    rewrites,
+    unturned,
+)
+from epikit.models.solvers import starting_values
+from epikit.models.solvers.numerics import final_level, highest_day, incomplete_gamma_integral
+from epikit.models.solvers.ode import from_day_0
 
 JUST_AFTER_0 = 1e-300
 
@@ -55,6 +64,7 @@ class BiswasRoy(Model):
     n: float = parameter("power of the fall", low=0.05, high=100, typical=(0.5, 3), log=True)
     lam: float = parameter("time scale of the fall", "days", high=1e6, typical=(2, 60), log=True)
 
+    built_in = True
     fitted_to = ("new",)
     reported = ("turning_day", "final_size")
     broadcasts = True
@@ -83,7 +93,7 @@ class BiswasRoy(Model):
         new = self.new_cases(np.maximum(t, JUST_AFTER_0)) * (t > 0)
         if only == {"new"}:
             return {"new": new}
-        if rewrites(self, "new_cases"):
+        if rewrites(type(self), "new_cases"):
             return {"new": new, "total": self._step_by_step(t)}
         # The paper integrates numerically, but there is a closed form.
         return {"new": new, "total": incomplete_gamma_integral(t, self.m, self.n, self.lam)}

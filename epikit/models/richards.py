@@ -18,10 +18,15 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from epikit.models import starting_values
-from epikit.models.base import Array, Curves, Model, Values, parameter, unturned
-from epikit.models.numerics import log_one_plus, never_zero
-from epikit.models.own_equations import days_to_double, final_level, from_curve, steepest_day
+from epikit.models.base import Array, Curves, Model, Values, from_curve, parameter, unturned
+from epikit.models.solvers import starting_values
+from epikit.models.solvers.numerics import (
+    days_to_double,
+    final_level,
+    log_one_plus,
+    never_zero,
+    steepest_day,
+)
 
 
 def richards(t: Array, K: float, a: float, r: float, tp: float) -> Array:
@@ -116,6 +121,8 @@ class Richards(_Levelling):
     r: float = parameter("rate of approach to K", "per day", typical=(0.02, 0.5), log=True)
     tp: float = parameter("turning point", "day", low=-math.inf, typical=(5, 100))
 
+    built_in = True
+
 
 @dataclass(frozen=True)
 class _FixedShape(_Levelling):
@@ -146,6 +153,7 @@ class Logistic(_FixedShape):
     """
 
     a: ClassVar[float] = 1.0
+    built_in = True
 
 
 @dataclass(frozen=True)
@@ -170,6 +178,7 @@ class Gompertz(_FixedShape):
     """
 
     a: ClassVar[float] = 0.0
+    built_in = True
 
 
 @dataclass(frozen=True)
@@ -194,6 +203,7 @@ class Exponential(Model):
     N0: float = parameter("total at t = 0", "people", typical=(1, 1000), log=True, seed=True)
     r: float = parameter("growth rate", "per day", typical=(0.01, 0.5))
 
+    built_in = True
     fitted_to = ("total",)
     reported = ("doubling_time",)
     scale = "N0"
@@ -211,9 +221,7 @@ class Exponential(Model):
     @from_curve("total", days_to_double)
     def doubling_time(self) -> float:
         """The days in which the total doubles."""
-        if self.r == 0:
-            return math.inf
-        return math.log(2) / self.r
+        return math.log(2) / self.r if self.r else math.inf
 
     @classmethod
     def guesses(cls, t: Array, counts: Curves, known: Mapping[str, Any]) -> Iterator[Values]:

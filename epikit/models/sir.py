@@ -14,9 +14,9 @@ from typing import Any
 from scipy.special import lambertw
 
 from epikit.errors import DataError
-from epikit.models import sir_solver, starting_values
-from epikit.models.base import Array, Curves, Model, Values, as_times, parameter
-from epikit.models.own_equations import final_level, from_curve, highest_day
+from epikit.models.base import Array, Curves, Model, Values, as_times, from_curve, parameter
+from epikit.models.solvers import sir_solver, starting_values
+from epikit.models.solvers.numerics import final_level, highest_day
 
 
 @dataclass(frozen=True)
@@ -65,6 +65,7 @@ class SIR(Model):
     vaccinated: float = parameter("immune by vaccine", "share", 0.0, high=1, typical=(0, 0.95))
     distancing: float = parameter("contacts avoided", "share", 0.0, high=1, typical=(0, 0.95))
 
+    built_in = True
     fitted_to = ("active",)
     reported = ("R0", "peak_day")
 

@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from epikit.cases import earlier_cases
 from epikit.clock import Array, Clock
 from epikit.errors import unknown
+from epikit.fitting.diagnostics import too_narrow
 from epikit.fitting.estimate import Estimate
 from epikit.fitting.prediction import prediction
-from epikit.fitting.remarks import too_narrow
 from epikit.fitting.table import Table
 from epikit.plots.style import COLOURS, OTHERS, figure, legend, lines, literal, points
 

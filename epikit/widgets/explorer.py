@@ -13,7 +13,7 @@ from epikit.cases import as_case_table
 from epikit.clock import Clock
 from epikit.errors import DataError, unknown
 from epikit.fitting.fitter import fit
-from epikit.fitting.model_class import model_class_of
+from epikit.fitting.own_models import model_class_of
 from epikit.fitting.result import Fit
 from epikit.models.base import Model
 from epikit.widgets.controls import date_slider, move, parameter_slider, stretch

@@ -44,7 +44,7 @@ def test_bad_tables(cases, words):
     [
         ({"to": "totl"}, "Did you mean 'total'"),
         ({"to": "deaths"}, "no BirthDeath curve 'deaths'"),
-        ({"to": []}, "names no column"),
+        ({"to": []}, "names columns"),
         ({"to": 3}, "names columns"),
         ({"to": [["total"]]}, "names columns"),
         ({"noise": "gauss"}, "normal, poisson, negbin"),

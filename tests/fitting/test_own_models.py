@@ -1,7 +1,6 @@
 """A model of one's own gives the truth, or a message that leads to it."""
 
 import pickle
-import re
 import textwrap
 from dataclasses import dataclass
 
@@ -11,9 +10,7 @@ import pytest
 from scipy.integrate import odeint
 
 import epikit as ek
-from epikit.fitting.contract import require_its_contract
-from epikit.fitting.model_class import model_class_of
-from epikit.fitting.shortcuts import sound_shortcuts
+from epikit.fitting.own_models import model_class_of, require_its_contract, sound_shortcuts
 from tests.helpers import student_models as own
 
 T = np.arange(1.0, 61)
@@ -125,16 +122,16 @@ class Normalised(ek.Logistic):
 @pytest.mark.parametrize(
     ("model_class", "counts", "dropped"),
     [
-        (Raised, Y + 50, "scale = None"),
-        (Capped, np.minimum(Y, 1900), "scale = None"),
-        (Branching, Y, "broadcasts = False"),
-        (Normalised, Y, "broadcasts = False"),
+        (Raised, Y + 50, "scale"),
+        (Capped, np.minimum(Y, 1900), "scale"),
+        (Branching, Y, "broadcasts"),
+        (Normalised, Y, "broadcasts"),
     ],
 )
 def test_a_shortcut_that_no_longer_holds_is_dropped(model_class, counts, dropped):
     fit = ek.fit(model_class, table(counts))
     assert fit.params.tolist() == pytest.approx([2000, 0.2, 30], rel=1e-3)
-    assert dropped in fit.notes[0]
+    assert not getattr(fit.search.shortcuts, dropped)
 
 
 def test_an_inherited_formula_is_questioned_only_when_the_curves_change():
@@ -195,22 +192,15 @@ def test_work_done_after_init_is_explained():
         ek.fit(Doubling, table(Y))
 
 
-def logistic(t, K, r, tp):
-    return K / (1 + np.exp(-r * (t - tp)))
+def test_the_class_shown_for_a_plain_function_fits():
+    def f(t, K, r):
+        return K / (1 + np.exp(-r * (t - 30)))
 
-
-def time_last(K, r, tp, time):
-    return logistic(time, K, r, tp)
-
-
-@pytest.mark.parametrize("function", [logistic, time_last])
-def test_the_class_shown_for_a_plain_function_fits(function):
     with pytest.raises(ek.DataError) as refusal:
-        ek.fit(function, table(Y))
-    names = {"ek": ek, "__name__": __name__, function.__name__: function}
-    exec(textwrap.dedent(re.search(r"\n    from.*\}\n", str(refusal.value), re.S)[0]), names)
-    fit = ek.fit(names["MyModel"], table(Y))
-    assert fit.params.tolist() == pytest.approx([2000, 0.2, 30], rel=1e-3)
+        ek.fit(f, table(Y))
+    names = {"ek": ek, "__name__": __name__, "f": f, "dataclass": dataclass}
+    exec(textwrap.dedent(str(refusal.value).partition("\n")[2]), names)
+    assert ek.fit(names["MyModel"], table(Y)).params.tolist() == pytest.approx([2000, 0.2], 1e-3)
 
 
 @pytest.mark.parametrize("model_class", [own.Curve, own.Bell, Raised, ek.Richards])
@@ -233,8 +223,7 @@ def test_the_kits_own_models_keep_the_contract(name):
     model_class = model_class_of(getattr(ek, name))
     fits = [ek.fit(model_class, cases[:rows]) for rows in (60, 76)]
     require_its_contract(fits[0].model, T)
-    shortcuts, notes = sound_shortcuts([fit.model for fit in fits], T, most=1e5)
-    assert (shortcuts, notes) == (fits[0].search.shortcuts, [])
+    assert sound_shortcuts([fit.model for fit in fits], T, most=1e5) == fits[0].search.shortcuts
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ import pandas as pd
 import pytest
 
 import epikit as ek
-from epikit.fitting.optimum import scout
+from epikit.fitting.multistart import scout
 
 TRUTH = ek.Logistic(K=20_000, r=0.15, tp=35)
-TOO_NARROW = "run together"
+TOO_NARROW = "autocorrelated"
 
 
 def negative_binomial_outbreak(seed, model=TRUTH, days=61):
@@ -89,10 +89,10 @@ def test_a_lower_valley_is_named_and_its_call_reaches_it(country):
     first = {"USA": "2020-03-06", "Italy": "2020-02-21", "Spain": "2020-02-26"}[country]
     cases = ek.load("covid19", country).loc[first:"2020-04-23"]
     fit = ek.fit(ek.BiswasRoy, cases)
-    (remark,) = [remark for remark in fit.remarks if "another valley" in remark]
+    (remark,) = [remark for remark in fit.remarks if "another local minimum" in remark]
     lower = follow(remark, cases)
     assert fit.problems == [] and lower.rmse < 0.97 * fit.rmse
-    assert not any("another valley" in remark for remark in lower.remarks)
+    assert not any("another local minimum" in remark for remark in lower.remarks)
     if country == "USA":
         assert (round(fit.rmse), round(lower.rmse)) == (2565, 2283)
 

@@ -43,6 +43,24 @@ def test_sir_with_a_further_way_out_is_sir_with_a_greater_gamma():
         assert getattr(own, name) == pytest.approx(getattr(same, name), rel=1e-5)
 
 
+@pytest.mark.parametrize("module", [__name__, "epikit.models.lockdown", "epikit.models.sir"])
+def test_a_subclass_keeps_its_safeguards_wherever_it_lives(module):
+    def rates(self, t, S, I, R):
+        infections = self.beta * (1 if t < 15 else 0.2) * S * I / self.N
+        return -infections, infections - self.gamma * I, self.gamma * I
+
+    def drifting(self, t):
+        return {"total": self.K * (t - t[0])}
+
+    model = type("Lockdown", (ek.SIR,), {"rates": rates, "__module__": module})(0.5, 0.25, 1000, 1)
+    solved = solve_ivp(lambda t, y: model.rates(t, *y), (1, 400), [999, 1, 0], rtol=1e-9)
+    assert model.final_size == pytest.approx(solved.y[2, -1], rel=1e-4)
+    assert model.peak_day == pytest.approx(15, abs=0.01)
+    broken = type("Drifting", (ek.Logistic,), {"solve": drifting, "__module__": module})
+    with pytest.raises(ek.DataError, match="which times"):
+        ek.fit(broken, ek.load("covid19", "Italy")[:60])
+
+
 def test_sir_with_waning_immunity_settles_where_theory_says():
     class SIRS(ek.SIR):
         def rates(self, t, S, I, R):

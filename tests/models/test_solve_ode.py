@@ -10,7 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import solve_ivp
 
 import epikit as ek
-from epikit.models import ode
+from epikit.models.solvers import ode
 
 DAYS = np.arange(1.0, 10)
 

@@ -165,7 +165,7 @@ def test_lopsided_curves_suit_germany_better_than_the_logistic(to):
 def test_the_other_valley_is_remarked_on_and_forecasts_no_better(country, is_lower):
     fit = ek.fit(ek.BiswasRoy, window(country))
     other = ek.fit(ek.BiswasRoy, window(country), start={"m": 12, "n": 0.4, "lam": 0.005})
-    assert (other.rmse < fit.rmse) == is_lower == ("another valley" in " ".join(fit.remarks))
+    assert (other.rmse < fit.rmse) == is_lower == ("another local minimum" in " ".join(fit.remarks))
     assert other.model.final_size < ek.load("covid19", country).total["2020-07-31"]
 
 

@@ -32,8 +32,8 @@ PHRASES = (
     "never fall",
     "falls again and again",
     "earlier wave",
-    "run together",
-    "another valley",
+    "autocorrelated",
+    "another local minimum",
 )
 
 

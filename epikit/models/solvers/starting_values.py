@@ -11,7 +11,7 @@ import numpy as np
 from scipy.special import exprel
 
 from epikit.models.base import Array, Curves, Model, Values
-from epikit.models.numerics import regress
+from epikit.models.solvers.numerics import regress
 
 
 def sir(t: Array, counts: Curves, known: Mapping[str, Any]) -> Iterator[Values]:
@@ -26,15 +26,10 @@ def sir(t: Array, counts: Curves, known: Mapping[str, Any]) -> Iterator[Values]:
         early = rising
     log_first, growth = regress(np.log(y), [np.ones_like(t), t - 1], np.sqrt(y) * early)
     growth = np.fmax(growth, 0.01)
-    gammas = list(growth * np.array([0.5, 0.1, 2, 8]))
-    if "gamma" in known:
-        gammas = [known["gamma"]]
-    for gamma in gammas:
+    for gamma in [known["gamma"]] if "gamma" in known else growth * np.array([0.5, 0.1, 2, 8]):
         beta = known.get("beta", growth + gamma)
         R0 = max(beta / gamma, 1.01)
-        active_per_count = 1
-        if "active" not in counts:
-            active_per_count = 1 / (beta * gamma) ** 0.5
+        active_per_count = 1 if "active" in counts else 1 / (beta * gamma) ** 0.5
         share_ill_at_peak = 1 - (1 + math.log(R0)) / R0
         N = top * active_per_count / share_ill_at_peak
         I0 = np.exp(log_first) * active_per_count
@@ -66,7 +61,7 @@ def biswas_roy(t: Array, counts: Curves, model_class: type[Model]) -> Iterator[V
     t, new = t[usable], counts["new"][usable]
 
     # For a given n, the logarithm of equation 6 is linear in m and in 1/λ^n. The error often
-    # has two valleys: one near n = 1.3, where the paper's fits lie, and one at a smaller n.
+    # has two local minima: one near n = 1.3, where the paper's fits lie, and one at a smaller n.
     for n in [1.3, 3, 0.4, 0.25]:
         m, fall = regress(np.log(new), [np.log(t), -((t / t[-1]) ** n)], new)
         yield {"m": m, "n": n, "lam": t[-1] * max(fall, 0.01) ** (-1 / n)}

@@ -7,10 +7,15 @@ import numpy as np
 from scipy.integrate import solve_ivp
 
 from epikit.errors import DataError
-from epikit.models.base import Array, Curves
-from epikit.models.ode import TOLERANCE, solve_ode, solve_smooth_ode
-from epikit.models.ode_rates import Derivative, as_derivative, required_arguments
-from epikit.models.own_equations import rewrites
+from epikit.models.base import Array, Curves, rewrites
+from epikit.models.solvers.ode import (
+    TOLERANCE,
+    Derivative,
+    as_derivative,
+    required_arguments,
+    solve_ode,
+    solve_smooth_ode,
+)
 
 SIR = Any  # sir.py imports this file, so its class cannot be named here
 
@@ -23,7 +28,7 @@ def curves(model: SIR, t: Array) -> Curves:
     S0, I0, removed0 = model.day_1
     total0 = I0 + removed0
     from_day_1 = np.maximum(t, 1)
-    if rewrites(model, "rates"):
+    if rewrites(type(model), "rates"):
         S, I, R, total = _follow_own_rates(model, from_day_1)
         first_infections = _infections(model, 1.0, S0, I0, removed0)
     else:
@@ -58,9 +63,7 @@ def day_when_growth_stops(model: SIR) -> float:
         derivative, (1, 1e6), day_1, "LSODA", events=growth, rtol=TOLERANCE, atol=TOLERANCE
     )
     (turns,) = solution.t_events
-    if turns.size == 0:
-        return math.nan
-    return float(turns[0])
+    return float(turns[0]) if turns.size else math.nan
 
 
 def _in_logarithms(model: SIR) -> tuple[Derivative, Array]:
@@ -89,7 +92,7 @@ def _in_logarithms(model: SIR) -> tuple[Derivative, Array]:
 
 def has_own_rates(model: SIR) -> bool:
     """Whether a subclass has rewritten `rates`, for the same three states."""
-    if not rewrites(model, "rates"):
+    if not rewrites(type(model), "rates"):
         return False
     _, *states = required_arguments(model.rates) or ["t", *"SIR"]  # as with *args
     return [name[0].upper() for name in states] == ["S", "I", "R"]

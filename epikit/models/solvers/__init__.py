@@ -1,0 +1,1 @@
+"""The machinery beneath the papers' equations: solvers, arithmetic and starting values."""

@@ -1,0 +1,241 @@
+"""The arithmetic behind the models' equations: integrals, limits, peaks and daily cohorts."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache, wraps
+from operator import attrgetter
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from scipy.linalg.blas import dtbsv
+from scipy.special import gammainc, gammaln, hyp1f1
+
+from epikit.errors import DataError
+from epikit.models.base import DAYS, Array, Curve, Curves
+
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(4)
+GREATEST_LOG_CHANGE = 1.5  # within one piece of an integral: a factor of about 5
+MOST_PIECES_PER_DAY = 32
+NEARBY = 0.01  # days either side, for the slope of a curve
+
+
+def never_zero(x: float) -> float:
+    """`x`, with 0 replaced by a number that is safe to divide by and gives the limit at 0."""
+    return x + 1e-100 * (x == 0)
+
+
+def log_one_plus(a: float, exponent: Array) -> Array:
+    """log(1 + a·exp(exponent)) without overflow; −∞ where the bracket is not above zero."""
+    log_term = np.log(abs(a)) + exponent
+    above_one = np.logaddexp(0, log_term)
+    with np.errstate(divide="ignore"):
+        below_one = np.log1p(-np.exp(np.minimum(log_term, 0)))
+    return np.where(a > 0, above_one, below_one)
+
+
+def incomplete_gamma_integral(t: Array, m: float, n: float, lam: float) -> Array:
+    """∫ τ^m·exp(−(τ/λ)^n) dτ from 0 to t, by the regularised incomplete gamma function."""
+    started = t > 0
+    t = np.maximum(t, 1e-300)
+    s = (m + 1) / n
+    x = (t / lam) ** n
+    share = gammainc(s, x)
+    log_whole = (m + 1) * np.log(lam) + gammaln(s) - np.log(n)
+    integral = np.exp(log_whole + np.log(share)) * started
+    underflowed = (share < 1e-280) & started
+    if not underflowed.any():
+        return integral
+    series = np.exp(m * np.log(t) - x) * t / (m + 1) * hyp1f1(1, s + 1, np.minimum(x, s))
+    return np.where(underflowed, series, integral)
+
+
+def regress(y: Array, terms: Sequence[Array], weights: Array | float) -> Array:
+    """The multiples of `terms` that add up nearest to `y`, from the rows that are all finite."""
+    rows = np.array([*terms, y]) * weights
+    rows = rows[:, np.isfinite(rows).all(axis=0)]
+    products = rows[:-1] @ rows.T
+    try:
+        return np.linalg.solve(products[:, :-1], products[:, -1]).astype(float)
+    except np.linalg.LinAlgError:
+        return np.full(len(terms), np.nan)
+
+
+def step_for(pace: Array) -> float:
+    """The `step` at which to integrate a function whose logarithm changes by `pace` a day."""
+    pieces = np.ceil(pace.max() / GREATEST_LOG_CHANGE)
+    pieces_per_day = np.fmax(np.fmin(pieces, MOST_PIECES_PER_DAY), 1)
+    return 1 / float(pieces_per_day)
+
+
+def quadrature(t: Array, step: float) -> tuple[Array, Callable[[Array], Array]]:
+    """Times at which to sample a function, and what turns the samples into ∫₀ᵗ for each `t`.
+
+    The rule is Gauss's, with four nodes in each piece of at most `step` days.
+    """
+    return _quadrature(np.asarray(t, dtype=float).tobytes(), step)
+
+
+@lru_cache(maxsize=4)  # a fit asks for the same times again and again
+def _quadrature(times: bytes, step: float) -> tuple[Array, Callable[[Array], Array]]:
+    t = np.frombuffer(times)
+    marks = np.arange(np.ceil(min(t[0], 0) / step), max(t[-1], 0) // step + 1) * step
+    edges = np.union1d(t, marks)
+    half = (edges[1:] - edges[:-1]) / 2
+    nodes = (edges[:-1] + half)[:, None] + half[:, None] * _NODES
+    at_t, at_zero = edges.searchsorted(t), edges.searchsorted(0)
+
+    def integral(samples: Array) -> Array:
+        leading = samples.shape[:-1]
+        sums = np.zeros((*leading, len(edges)))
+        pieces = samples.reshape(*leading, len(half), len(_NODES)) @ _WEIGHTS * half
+        pieces.cumsum(axis=-1, out=sums[..., 1:])
+        return sums.take(at_t, axis=-1) - sums[..., at_zero, None]
+
+    return nodes.ravel(), integral
+
+
+# Reading a peak or an end off a curve, where no formula holds.
+
+
+def highest_day(curve: Curve) -> float:
+    """The time at which `curve` is highest, or NaN if that is at its start or not in sight."""
+    heights = curve(DAYS)
+    is_at_an_end = heights.argmax() == 0 or heights[-1] >= heights.max() * (1 - 1e-6)
+    if is_at_an_end or not np.isfinite(heights).all():
+        return math.nan
+    top = DAYS[heights.argmax()]
+    t = np.linspace(top - 1, top + 1, 2001)
+    slopes = _slope_of(curve)(t)
+    last = np.flatnonzero(slopes[:-1] > 0).max(initial=0)
+    rising, falling = slopes[last : last + 2]
+    return float(np.interp(0, [falling, rising], [t[last + 1], t[last]]))
+
+
+def steepest_day(curve: Curve) -> float:
+    """The time at which `curve` rises fastest."""
+    return highest_day(_slope_of(curve))
+
+
+def final_level(curve: Curve) -> float:
+    """The level at which `curve` settles, or NaN if it is still moving on the last of `DAYS`."""
+    last_year = curve(DAYS[-365:])
+    level = last_year[-1]
+    is_settled = np.isfinite(level) and np.ptp(last_year) <= 1e-3 * max(abs(level), 1)
+    return float(level) if is_settled else math.nan
+
+
+def days_to_double(curve: Curve) -> float:
+    """The days in which `curve` doubles, or NaN if that changes with time."""
+    growth = np.diff(np.log(curve(DAYS[:100])))
+    is_steady = np.allclose(growth, growth[0], rtol=1e-6, atol=0)
+    return float(np.log(2) / growth[0]) if is_steady else math.nan
+
+
+def _slope_of(curve: Curve) -> Curve:
+    return lambda t: (curve(t + NEARBY) - curve(t - NEARBY)) / (2 * NEARBY)
+
+
+# Bookkeeping for a model that counts people day by day, as basu.py does.
+
+
+LAST_DAY = 100_000  # every day up to the last one asked for is computed
+
+
+def one_person(days: int) -> Array:
+    """A series of so many days, in which one person enters on the first."""
+    return np.eye(1, days)[0]
+
+
+def later(series: Array, days: int) -> Array:
+    """The same series, so many days later."""
+    shifted = np.zeros(len(series))
+    shifted[days:] = series[: len(series) - days]
+    return shifted
+
+
+def cohorts(entering: Array, staying: Array) -> Array:
+    """X[n, i]: the people who on day n have already spent i days in a stage.
+
+    X[n, 0] = entering[n], and X[n, i + 1] = staying[i] · X[n − 1, i].
+    """
+    still_there = np.ones(len(staying))
+    staying[:-1].cumprod(out=still_there[1:])
+    nobody_before = np.concatenate([entering, np.zeros(len(staying))])  # at negative positions
+    return nobody_before[_day_of_entry(len(entering), len(staying))] * still_there
+
+
+@lru_cache
+def _day_of_entry(days: int, stay: int) -> Any:
+    return np.subtract.outer(np.arange(days), np.arange(stay))
+
+
+def renew(seed: float, T: Array, infectiousness: Array) -> Array:
+    """New infections x on days 0, 1, ...: `seed` on day 1, and from then on
+
+    x[n] = T[n] · (infectiousness[0]·x[n − 1] + infectiousness[1]·x[n − 2] + ...).
+    """
+    # A banded triangular system, which BLAS solves far faster than a loop over days would.
+    band = np.multiply.outer(T, np.concatenate([-infectiousness[::-1], [1.0]]))
+    seeded = np.zeros(len(T))
+    seeded[1] = seed
+    return dtbsv(len(infectiousness), band.T, seeded, trans=1, diag=1)
+
+
+def ramp(since: Array, days: float) -> Array:
+    """From 0 to 1 in a straight line over so many days; over none, a step."""
+    return np.minimum(np.maximum(since, 0) / max(days, 1e-9), 1)
+
+
+def on_days(values: Any, n: Array) -> Any:
+    """One number as it is, or a list for days 1, 2, ... read off on the days `n`."""
+    if not hasattr(values, "__len__"):
+        return values
+    return np.interp(n, np.arange(1, len(values) + 1), values)
+
+
+def only_on_day(day: int, share: Any, days: int) -> Array:
+    """`share` on that one of so many days, and 0 on the others. A list of shares stays as it is."""
+    if hasattr(share, "__len__"):
+        return np.asarray(share, dtype=float)
+    return share * (np.arange(1, days + 1) == day)
+
+
+def whole_days(t: Array) -> Array:
+    """Days 0, 1, ... up to the last of `t`. Day 0 stands for all the time before the outbreak."""
+    if t[-1] > LAST_DAY:
+        raise DataError(f"Basu's model runs to day {LAST_DAY:,} at most, not to {t[-1]:g}.")
+    return np.arange(max(t[-1], 1) + 1.0)
+
+
+def at_times(t: Array, daily: Curves) -> Curves:
+    """Curves for `whole_days` at the times `t`: zero before day 1, and straight between days."""
+    t = np.where(t < 1, 0, t)
+    day = t.astype(int)
+    if (day == t).all():
+        return {name: curve[day] for name, curve in daily.items()}
+    return {name: np.interp(t, np.arange(len(curve)), curve) for name, curve in daily.items()}
+
+
+def remembered(*names: str) -> Callable[[Callable[[Any], Any]], Callable[[Any], Any]]:
+    """Cache a method that reads only the parameters named, and returns a tuple of arrays."""
+    values_of = attrgetter(*names)
+
+    def decorate(method: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        @lru_cache(maxsize=64)
+        def from_values(values: tuple[Any, ...]) -> Any:
+            arrays = method(SimpleNamespace(**dict(zip(names, values, strict=True))))
+            for array in arrays:
+                array.setflags(write=False)  # the cache hands out these very arrays
+            return arrays
+
+        @wraps(method)
+        def cached(model: Any) -> Any:
+            try:
+                return from_values(values_of(model))
+            except TypeError:  # a list of rates cannot be a key
+                return method(model)
+
+        return cached
+
+    return decorate
