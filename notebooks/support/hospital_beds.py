@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from matplotlib import ticker
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 import epikit as ek
 from epikit import plots
 from epikit.widgets import Panel, date_slider, slider
+from epikit.widgets.panel import rescale
+from support.released import former_names
+
+__getattr__ = former_names(__name__)
 
 STAGES = {
     "incubating": "#56B4E9",
@@ -102,13 +105,11 @@ def stack(curves: pd.DataFrame, title: str) -> None:
     ax.legend(frameon=False, loc="center left", bbox_to_anchor=(1, 0.5), reverse=True)
 
 
-def transmission(models: Mapping[str, ek.Basu]) -> None:
-    """Each model's T, against the rate at which R is 1."""
-    ax = plots.figure("Measures push transmission down to a floor", "T (per day)", "day")
-    n = np.arange(1, 101)
-    plots.lines(ax, pd.DataFrame({label: model.T(n) for label, model in models.items()}, n))
-    ax.axhline(1 / ek.Basu().infectious_days, color="0.3", ls=":", label="R = 1")
-    ax.legend(frameon=False)
+def four_series(cases: pd.DataFrame) -> pd.DataFrame:
+    """Total cases and deaths, and the daily ones averaged over the week around each day."""
+    totals = cases[["total", "deaths"]]
+    daily = totals.diff().rolling(7, center=True, min_periods=1).mean()
+    return totals.assign(new=daily.total, new_deaths=daily.deaths)
 
 
 def fitted(
@@ -126,7 +127,7 @@ def fitted(
         axes[2].legend(handles[1:], labels[1:], frameon=False, loc="upper left")
 
 
-def estimates(fits: Fits) -> pd.DataFrame:
+def fitted_values(fits: Fits) -> pd.DataFrame:
     """A row for each fit, with no more digits than the counts can settle."""
 
     def one_digit(value: float) -> str:
@@ -136,7 +137,7 @@ def estimates(fits: Fits) -> pd.DataFrame:
     for label, fit in fits.items():
         model = fit.model
         rows[label] = {
-            "miss": f"{fit.sigma:.1%}",
+            "RMSE": f"{fit.sigma:.1%}",
             "N0": one_digit(model.N0),
             "beta0": one_digit(model.beta0),
             "delta_H": one_digit(model.delta_H),
@@ -147,9 +148,9 @@ def estimates(fits: Fits) -> pd.DataFrame:
     return pd.DataFrame(rows).T
 
 
-def fan(fits: Fits, column: str, title: str, ylabel: str) -> Any:
+def fan(fits: Fits, column: str, title: str, ylabel: str, ax: Any = None) -> Any:
     """One curve of several fits to India, carried on to 15 July. Returns the axes."""
-    ax = plots.figure(title, ylabel)
+    ax = ax or plots.figure(title, ylabel)
     counts = next(iter(fits.values())).cases.loc["2020-04":]
     if column in counts:
         plots.points(ax, counts[column].rename("_"), color="0.4")
@@ -165,6 +166,72 @@ def printed_beds(ax: Any, printed: pd.Series) -> None:
     reach = [[middle - low], [high - middle]]
     ax.errorbar(pd.Timestamp(INDIA_ENDS), middle, reach, fmt="ko", capsize=4, label="the paper")
     ax.legend(frameon=False)
+
+
+def cases_and_beds(fits: Fits, printed: pd.Series) -> None:
+    """India's daily cases and beds from several fits, with the paper's beds."""
+    title = "The fits agree on India's past, but not on its future"
+    left, right = plots.figure(title, panels=["new cases per day", "beds in use"])
+    fan(fits, "new", "", "", left)
+    fan(fits, "hospitalised", "", "", right)
+    printed_beds(right, printed)
+    left.get_legend().remove()
+
+
+def india_on_15_july(printed: pd.Series, fits: Fits, cases: pd.DataFrame) -> pd.DataFrame:
+    """The paper's forecasts, the lowest and highest of the fits', and the real counts."""
+
+    def rounded(value: float, digits: int = 3) -> str:
+        return f"{float(f'{value:.{digits}g}'):,.0f}"
+
+    ours = pd.DataFrame([fit.predict(INDIA_ENDS).iloc[-1] for fit in fits.values()])
+    happened = four_series(cases).loc[INDIA_ENDS]
+    rows = {}
+    for column, label in (SERIES | {"hospitalised": "beds"}).items():
+        name = column.replace("_", " ")
+        rows[label] = {
+            "paper": rounded(printed[name]),
+            "paper's range": f"{printed[f'{name} low']:,.0f} to {printed[f'{name} high']:,.0f}",
+            "our fits": f"{rounded(ours[column].min(), 2)} to {rounded(ours[column].max(), 2)}",
+            "happened": rounded(happened[column]) if column in happened else "not known",
+        }
+    return pd.DataFrame(rows).T
+
+
+def peak_of(beds: pd.Series) -> str:
+    day = beds.idxmax()
+    return f"{round(beds[day], -2):,.0f} beds on {day.day} {day:%B}"
+
+
+def beds_not_fitted(fit: ek.Fit, cases: pd.DataFrame, title: str) -> None:
+    """A fit to the total, beside the beds that it implies and the real ones."""
+    left, right = plots.figure(title, panels=["total cases (fitted)", "beds in use (not fitted)"])
+    for ax, column in [(left, "total"), (right, "hospitalised")]:
+        colour = plots.COLOURS[column]
+        plots.points(ax, cases[column].rename("counts"), color=colour)
+        plots.lines(ax, fit.predict()[column].rename("model"), color=colour)
+    print(f"The model peaks at {peak_of(fit.predict().hospitalised)}.")
+    print(f"The real peak was {peak_of(cases.hospitalised)}.")
+
+
+def match_beds(beds_from_cases: Callable[..., pd.Series], counts: pd.Series) -> Panel:
+    """Sliders for `beds_from_cases(f_H, h, m)`, over the real beds."""
+
+    def curve(**values: float) -> tuple[pd.Series, str]:
+        beds = beds_from_cases(**values)
+        rmse = np.sqrt(((counts - beds) ** 2).mean())
+        text = f"The line peaks at {peak_of(beds)}. Its RMSE is {rmse:,.0f} beds."
+        return beds.rename("from cases"), text
+
+    return ek.what_if(
+        curve,
+        "Turn Italy's cases into its beds",
+        ylabel="beds in use",
+        counts=counts,
+        f_H=slider("f_H: share of cases admitted", 0.05, 0.8, 0.17, step=0.01),
+        h=slider("h: days from case to hospital", 0, 14, 10, step=1),
+        m=slider("m: days in hospital", 4, 28, 11, step=1),
+    )
 
 
 def scorecard(paper: pd.DataFrame, happened: pd.DataFrame) -> None:
@@ -238,27 +305,6 @@ def sensitivity(model: ek.Basu, steps: Mapping[str, float], title: str) -> None:
     tornado(changes(-1), changes(1), title)
 
 
-def ranges(forecasts: Mapping[str, pd.DataFrame], happened: pd.DataFrame, title: str) -> Any:
-    """Each forecast on its range, and what happened as a line. For older copies of the lesson."""
-    panels = [(country, column) for column in ("total", "deaths") for country in happened.index]
-    axes = plots.figure(title, "", panels=[f"{country}: {column}" for country, column in panels])
-    axes[0].figure.set_size_inches(9, 4.8)
-    axes[0].figure.get_layout_engine().set(hspace=0.12, wspace=0.06)
-    for ax, (country, column) in zip(axes, panels, strict=True):
-        for row, (table, colour) in enumerate(zip(forecasts.values(), plots.OTHERS, strict=False)):
-            middle, low, high = table.loc[country, [column, f"{column}_low", f"{column}_high"]]
-            ax.plot([low, high], [row, row], color=colour, lw=3, alpha=0.6)
-            ax.plot(middle, row, "o", color=colour, ms=5)
-        ax.axvline(happened.loc[country, column], color=HAPPENED, lw=2)
-        ax.margins(x=0.12)
-        ax.set_yticks(range(len(forecasts)), list(forecasts))
-        ax.tick_params(labelleft=country == happened.index[0])
-        ax.set_ylim(len(forecasts) - 0.5, -0.5)
-        ax.xaxis.set_major_locator(ticker.MaxNLocator(4))
-        ax.xaxis.set_major_formatter(plots.short)
-    return dict(zip(panels, axes, strict=True))
-
-
 def tornado(down: pd.DataFrame, up: pd.DataFrame, title: str) -> None:
     """Changes in per cent, a panel per column, with the parameter that matters most on top."""
     order = (up - down).abs().max(axis=1).sort_values().index
@@ -299,18 +345,25 @@ def control_room(scenario: Callable[..., ek.Basu], lifted: float = 0.25) -> Pane
     def update(capacity: float, lift_date: pd.Timestamp, **choices: float) -> str:
         model = scenario(lift_day=dates.get_loc(lift_date) + 1, **choices)
         curves = model.at(days)
-        needed = curves["hospitalised"]
+        # With no immunity in the model, its curve means nothing once many have been infected.
+        is_credible = curves["ever_infected"] <= ITALIANS / 5
+        needed = np.where(is_credible, curves["hospitalised"], np.nan)
+        peak = np.nanmax(needed)
         beds.set_ydata(needed)
         R.set_ydata(model.R(days))
         limit.set_ydata([capacity, capacity])
+        rescale(top, max(peak, capacity, fitted.max()))
         over = dates[needed > capacity]
-        text = "Never over capacity."
+        text = "The wards never overflow."
         if len(over):
-            text = f"Over capacity on {len(over)} days, first on {over[0].day} {over[0]:%B}."
-        if curves["ever_infected"][-1] > ITALIANS / 5:
-            return f"{text} Over a fifth of Italy is infected: a model without immunity fails here."
-        peak, deaths = needed.max(), curves["deaths"][-1]
-        return f"{text} Most beds: {peak:,.0f}. Deaths in 2020: {deaths:,.0f}."
+            text = f"The wards first overflow on {over[0].day} {over[0]:%B}."
+        if not is_credible.all():
+            return (
+                f"{text} The line stops when a fifth of Italy has been infected, because the "
+                "model leaves out their immunity."
+            )
+        deaths = curves["deaths"][-1]
+        return f"{text} In 2020, up to {peak:,.0f} beds are needed and {deaths:,.0f} people die."
 
     controls = {
         "delay": slider("delay: lockdown later by (days)", -14, 14, 0, step=1),

@@ -1,6 +1,7 @@
 """Basu's forecasts by the paper's own method, against a separate implementation of it."""
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pytest
@@ -115,9 +116,14 @@ def test_deaths_come_too_soon_for_ten_days_at_home():
     assert at_once.sigma < fit_together("USA", delta_S=0).sigma
 
 
-def test_wards_fill_for_three_weeks_after_sudden_measures():
-    peaks = ek.Basu(G=2).curves(range(1, 201)).idxmax()
-    assert (peaks["new"], peaks["hospitalised"]) == (43, 59)
+def test_the_best_match_to_italys_beds_admits_36_per_cent_at_once_for_20_days():
+    italy = ek.load("covid19", "Italy").join(ek.load("italy_hospital_2020")).loc[:"2020-06-08"]
+    beds, matches = italy.hospitalised.dropna(), []
+    for h, m in product(range(15), range(4, 29)):
+        if_all_admitted = italy.new.shift(h).fillna(0).rolling(m, min_periods=1).sum()[beds.index]
+        f_H = (if_all_admitted @ beds) / (if_all_admitted @ if_all_admitted)
+        matches.append((((f_H * if_all_admitted - beds) ** 2).sum(), round(f_H, 2), h, m))
+    assert min(matches)[1:] == (0.36, 0, 20)
 
 
 def test_growing_tests_delay_the_reported_peak():
@@ -126,7 +132,7 @@ def test_growing_tests_delay_the_reported_peak():
     assert [model.curves(range(1, 161)).active.idxmax() for model in models] == [72, 89]
 
 
-def test_the_twins_of_exercise_5_9_report_the_same_counts():
+def test_twin_epidemics_report_the_same_counts():
     first = ek.Basu(N0=10, beta0=0.2, n2=30, n_beta=60).curves(range(1, 91))
     twin = ek.Basu(N0=20, beta0=0.1, n2=30, n_beta=135).curves(range(1, 91))
     assert_allclose(twin[["total", "deaths"]], first[["total", "deaths"]])
