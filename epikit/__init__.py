@@ -18,7 +18,7 @@ from epikit.models.richards import Exponential, Gompertz, Logistic, Richards
 from epikit.models.sir import SIR
 from epikit.models.solvers.ode import solve_ode
 from epikit.reading import read_cases
-from epikit.reproduction import estimate_R
+from epikit.reproduction import estimate_R, serial_interval
 from epikit.tables import beside, load, printed
 
 if TYPE_CHECKING:
@@ -53,6 +53,7 @@ __all__ = [
     "printed",
     "read_cases",
     "restart",
+    "serial_interval",
     "solve_ode",
     "what_if",
     "wis",

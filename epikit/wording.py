@@ -1,6 +1,7 @@
 """Numbers and remarks, as people read them."""
 
 import math
+import sys
 import textwrap
 from collections.abc import Iterable
 from html import escape
@@ -34,6 +35,14 @@ def wrapped(sentence: str) -> str:
     """A sentence in lines that fit a terminal. A call at its end, after a newline, stays whole."""
     prose, *calls = sentence.split("\n")
     return "\n    ".join([textwrap.fill(prose), *calls])
+
+
+def print_note(text: str) -> None:
+    """Print a line even where the output lacks some of its signs, as on Windows into a file."""
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    if not "−".encode(encoding, "ignore"):
+        text = text.replace("−", "-")
+    print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def paragraph(label: str, sentence: str, colour: str = "#999999") -> str:

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 from epikit.cases import as_case_table, clock_of, column_of, doubt_about_total
 from epikit.errors import DataError, listed
 from epikit.models.base import Array
+from epikit.wording import print_note
 
 LEVELS = (0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975)
 MEDIAN = LEVELS.index(0.5)
@@ -149,7 +150,7 @@ def tell(notes: list[str], quiet: bool = False) -> None:
     """Print the notes, but not for every date of a replay."""
     if not quiet and not _replaying.get():
         for note in notes:
-            print(f"Note: {note}")
+            print_note(f"Note: {note}")
 
 
 @contextmanager

@@ -13,6 +13,7 @@ from epikit.reading.files import contents, grids
 from epikit.reading.layout import Layout, assign_roles, survey
 from epikit.reading.options import CHECK, Chosen, Options, dated, some, unknown_among
 from epikit.reading.rows import narrowed, regions_in
+from epikit.wording import print_note
 
 MOST_CHOICES = 300
 
@@ -133,7 +134,7 @@ def read_cases(
     cases.attrs["notes"] = list(dict.fromkeys(notes))
     if not quiet:
         for note in cases.attrs["notes"]:
-            print(note if note.startswith(CHECK) else f"Note: {note}")
+            print_note(note if note.startswith(CHECK) else f"Note: {note}")
     return cases
 
 

@@ -1,5 +1,8 @@
-"""The reproduction number R(t), read from daily counts with no model. The method is in cori.py."""
+"""The reproduction number R(t), read from counts with no model.
 
-from epikit.reproduction.cori import estimate_R
+cori.py has the method and the serial interval. daily_counts.py prepares the counts for it.
+"""
 
-__all__ = ["estimate_R"]
+from epikit.reproduction.cori import estimate_R, serial_interval
+
+__all__ = ["estimate_R", "serial_interval"]

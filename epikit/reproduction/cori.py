@@ -9,25 +9,24 @@ Let I(t) be Poisson, and R constant over a window of days. Then a gamma prior fo
 gamma posterior, whose shape has grown by ΣI and whose rate has grown by ΣΛ.
 """
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import gammaincinv
+from scipy.special import gammainc, gammaincinv
 
 from epikit.clock import Array
 from epikit.errors import DataError
 from epikit.reproduction.daily_counts import daily_cases
+from epikit.wording import print_note
 
 PRIOR_SHAPE = 1
 PRIOR_RATE = 1 / 5  # a mean of 5 and a standard deviation of 5: next to no opinion
 LONGEST = 365  # days
 ROUNDING = 0.02  # printed weights may miss a sum of 1 by this much
 BEFORE_DAY_1 = 0.05  # so small a share at 0 days or fewer can be moved to day 1
-HOW = (
-    "Give the weights of days 0, 1, 2, ..., as in [0, 0.2, 0.5, 0.3], or a distribution, as in "
-    "scipy.stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)."
-)
+HOW = "Give ek.serial_interval(mean, sd), or weights for days 0, 1, 2, ..., as in [0, 0.6, 0.4]."
 
 
 def estimate_R(
@@ -38,10 +37,11 @@ def estimate_R(
     Parameters
     ----------
     cases : DataFrame
-        A daily case table with `new` or `total`. Give it whole, and slice the result.
+        A case table with `new` or `total`. Give it whole, and slice the result. Weekly rows
+        are shared out among their days, as in Nash et al. (2023).
     serial_interval : sequence of float, or frozen SciPy distribution
-        The weights w(0), w(1), ..., which start with 0 and add up to 1. A distribution of days
-        is rounded to the nearest day, and to day 1 at least.
+        The weights w(0), w(1), ..., which start with 0 and add up to 1, as those from
+        `ek.serial_interval` do. A distribution is rounded to the nearest day, and to 1 at least.
     window : int
         The number of days over which R is taken to be constant.
     quiet : bool
@@ -61,11 +61,8 @@ def estimate_R(
 
     Examples
     --------
-    >>> from scipy import stats
     >>> import epikit as ek
-    >>> mean, sd = 4.7, 2.9
-    >>> serial_interval = stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)
-    >>> R = ek.estimate_R(ek.load("covid19", "Italy"), serial_interval)
+    >>> R = ek.estimate_R(ek.load("covid19", "Italy"), ek.serial_interval(4.7, 2.9))
     >>> R.loc["2020-03-30":"2020-03-31"].round(2)  # doctest: +NORMALIZE_WHITESPACE
                 estimate   low  high
     date
@@ -73,7 +70,7 @@ def estimate_R(
     2020-03-31      0.97  0.96  0.98
     """
     w = _daily_weights(serial_interval)
-    daily = daily_cases(cases)
+    daily = daily_cases(cases, w)
     window = daily.checked_window(window)
 
     I = daily.new.fillna(0)
@@ -93,8 +90,39 @@ def estimate_R(
     R = daily.supported(R, infectiousness_in_window, w, window)
     if not quiet:
         for note in R.attrs["notes"]:
-            print(f"Note: {note}")
+            print_note(f"Note: {note}")
     return R
+
+
+def serial_interval(mean: float, sd: float) -> Array:
+    """The weights w(0), w(1), ... of a serial interval, as the R package EpiEstim makes them.
+
+    The interval is one day plus a gamma distribution. One of 2.3 days counts 70% towards day 2 and
+    30% towards day 3, which keeps the mean (Cori et al. 2013, web appendix 11).
+
+    Parameters
+    ----------
+    mean, sd : float
+        The mean and standard deviation, in days. The mean must be above 1.
+
+    Examples
+    --------
+    >>> serial_interval(2.6, 1.5)[:4].round(4)
+    array([0.    , 0.2332, 0.3586, 0.1981])
+    """
+    if not all(isinstance(x, Real) and np.isfinite(x) for x in (mean, sd)) or mean <= 1 or sd <= 0:
+        raise DataError(f"Give days, with mean > 1 and sd > 0, not {mean!r} and {sd!r}.")
+    shape, scale = ((mean - 1) / sd) ** 2, sd**2 / (mean - 1)
+    x = np.arange(-2, LONGEST).clip(min=0)  # the gamma's part of days -1, 0, 1, ...
+    area = x * gammainc(shape, x / scale) - (mean - 1) * gammainc(shape + 1, x / scale)
+    w = np.diff(area, n=2).clip(min=0)  # `area` is the integral of the distribution function
+    _check_within_a_year(w.sum())
+    return w[: np.searchsorted(w.cumsum(), 1 - 1e-7) + 1]
+
+
+def _check_within_a_year(share: float) -> None:
+    if not share >= 1 - ROUNDING:
+        raise DataError("These serial intervals can last over a year. Are they in days?")
 
 
 def _daily_weights(serial_interval: Any) -> Array:
@@ -123,8 +151,7 @@ def _rounded_to_days(distribution: Any) -> Array:
             "case to come after its source. Choose a positive distribution, such as a gamma."
         )
     by_end_of_day = distribution.cdf(np.arange(1, LONGEST + 1) + 0.5)
-    if by_end_of_day[-1] < 1 - ROUNDING:
-        raise DataError(f"These serial intervals can last over a year. Are they in days? {HOW}")
+    _check_within_a_year(by_end_of_day[-1])
     return np.diff(by_end_of_day, prepend=[0, 0])
 
 

@@ -13,6 +13,8 @@ from epikit.errors import DataError, listed
 
 FEW = 12  # Cori's least number of cases for an R that is good to 30%
 LONGEST_SPREAD = 4  # days that one report may cover: a long weekend
+LONGEST_WEEK = 10  # days that a weekly report may cover, when a holiday delays it
+ROUNDS = 10  # of sharing out weekly counts, as in Nash et al.
 FORTNIGHT = 14  # real daily counts fall at least once in so many days
 MOST_CORRECTIONS = 0.2  # the share of days on which a true running total might fall
 UNKNOWN_SHARE = 0.01  # of a window's serial-interval weight, which may fall on unknown days
@@ -57,10 +59,11 @@ class Daily:
         if R.estimate.isna().all():
             raise DataError(" ".join(["These counts give no estimate of R.", *notes]))
 
-        if self.new.rolling(window).sum().max() < FEW:
+        is_few = self.new.rolling(window).sum().round(6) < FEW
+        if len(few := R.index[is_few[R.index] & R.estimate.notna()]):
             notes.append(
-                f"No window holds {FEW} cases, too few for a useful R. Read low and high, not the "
-                "estimate, or lengthen the window."
+                f"R rests on too few cases (under {FEW} in a window) {_on(few, self.clock)}. "
+                "There, read low and high, not the estimate, or lengthen the window."
             )
         if self.new.iloc[0] > FEW and not self.began_earlier:
             on_the_past = _weight_on(np.zeros(len(self.new)), True, w, window)
@@ -70,7 +73,9 @@ class Daily:
                     f"The table starts with {self.new.iloc[0]:,.0f} cases in a day. If there were "
                     f"cases before, R is too high up to {self.clock.label(days[-1])}."
                 )
-        R.index = self.clock.index(R.index.to_numpy(dtype=float))
+        step = _days_in(self.clock)
+        R = R[R.index % step == 0]
+        R.index = self.clock.index(R.index.to_numpy() / step)
         R.attrs["notes"] = notes
         return R
 
@@ -88,12 +93,13 @@ def _weight_on(marked: Array, before: bool, w: Array, window: int) -> Array:
     return each_day.rolling(window).mean().to_numpy()
 
 
-def daily_cases(cases: pd.DataFrame) -> Daily:
+def daily_cases(cases: pd.DataFrame, w: Array) -> Daily:
     """The new cases of every day from the table's first to its last."""
     cases = as_case_table(cases)
     clock, t = clock_of(cases)
     if (t % 1 != 0).any():
-        raise DataError("R needs a row for each whole day, but some day numbers are fractions.")
+        raise DataError(f"R needs whole {clock.unit} numbers, but some are fractions.")
+    t = t * _days_in(clock)
     new = _column(cases, "new", t)
     total = _column(cases, "total", t)
     if new.isna().all() and total.isna().all():
@@ -104,9 +110,12 @@ def daily_cases(cases: pd.DataFrame) -> Daily:
     rises = new
     if total.notna().any():
         rises = total.dropna().diff()
-    _check_daily(rises.dropna(), t, clock)
     notes = _swapped_columns(new.dropna(), total.dropna())
-    new = new.reindex(range(int(t[0]), int(t[-1]) + 1))
+    if len(fractions := rises.index[abs(rises - rises.round()) > 1e-6]):
+        notes.append(
+            f"The counts are not whole {_on(fractions, clock)}. The intervals of those windows "
+            "hold only for numbers of people, so turn rates or averages back into counts."
+        )
 
     earlier = earlier_cases(cases) + total.iloc[0] - np.nan_to_num(new.iloc[0])
     began_earlier = bool(earlier > FEW)
@@ -119,13 +128,24 @@ def daily_cases(cases: pd.DataFrame) -> Daily:
         new.iloc[0] = total.iloc[0]
         began_earlier = bool(np.isnan(total.iloc[0]))
 
-    shared = _spread(new, rises)
-    if shared:
+    rises = rises.fillna(new.iloc[:1])
+    weeks = _weekly_reports(rises, clock)
+    if weeks is None:
+        notes += _days_without_reports(rises, clock, total.notna().any())
+        new = new.reindex(range(int(t[0]), int(t[-1]) + 1))
+        if shared := _spread(new, rises):
+            notes.append(
+                f"The cases reported {_on(shared, clock)} are spread evenly over the days since "
+                "the report before."
+            )
+    else:
+        new = weeks.mask(weeks.index.diff() > LONGEST_WEEK)
+        began_earlier |= not new.iloc[0] <= FEW
         notes.append(
-            f"The cases reported {_on(shared, clock)} are spread evenly over the days since the "
-            "report before."
+            "The counts are weekly, and each is taken to end on its row's date. Daily counts were "
+            "reconstructed from them (Nash et al. 2023), so R cannot show a change within a week."
         )
-    late = _blank_backlogs(new)
+    late = _blank_backlogs(new, LONGEST_SPREAD if weeks is None else LONGEST_WEEK)
     if late:
         notes.append(
             f"The large count {_on(late, clock)} follows days of zeros. That looks like a pause "
@@ -144,6 +164,8 @@ def daily_cases(cases: pd.DataFrame) -> Daily:
             f"The count is negative {_on(falls, clock)}. A correction hides that day's true "
             "cases, so they are taken as unknown."
         )
+    if weeks is not None:
+        new = _days_of_weeks(new, w, began_earlier)
     return Daily(new, clock, began_earlier, notes)
 
 
@@ -180,12 +202,12 @@ def _spread(new: pd.Series, rises: pd.Series) -> list[int]:
     return shared
 
 
-def _blank_backlogs(new: pd.Series) -> list[int]:
+def _blank_backlogs(new: pd.Series, longest: int) -> list[int]:
     """Make unknown each long run of zeros amid many cases, and the report that ends it."""
     late = []
     for (before, earlier), (day, count) in pairwise(new[new != 0].items()):
         days = day - before
-        if days > LONGEST_SPREAD and earlier > FEW and count / days > FEW:
+        if days > longest and earlier > FEW and count / days > FEW:
             new.loc[before + 1 : day] = np.nan
             late.append(day)
     return late
@@ -201,26 +223,75 @@ def _blank_last_zeros(new: pd.Series) -> list[int]:
     return list(awaited)
 
 
-def _check_daily(rises: pd.Series, t: Array, clock: Clock) -> None:
-    """Refuse weekly rows, and weekly reports that have rows of zeros between them."""
-    reports = rises[rises > 0]
-    is_weekly = clock.unit == "week" or _are_far_apart(t)
-    if len(reports) and reports.median() > FEW:
-        is_weekly |= _are_far_apart(reports.index.to_numpy())
-    if is_weekly:
-        raise DataError(
-            "These counts are reported weekly or less often, and R needs daily ones: a week's sum "
-            "hides who fell ill after whom. Use ek.fit or ek.forecast, which take weekly rows."
+def _weekly_reports(rises: pd.Series, clock: Clock) -> pd.Series | None:
+    """The reports, if most are a week apart. Rows of blanks or zeros may stand between them."""
+    positive = rises[rises > 0]
+    large = positive.median() > FEW  # a few cases may come a week apart by chance
+    for reports in rises, rises.dropna(), positive if large else rises:
+        gaps = np.diff(reports.index)
+        if clock.unit == "week" or (gaps == 7).sum() > max(len(gaps) / 2, 1):
+            return reports
+    if large and len(gaps) and np.median(gaps) > LONGEST_SPREAD:
+        raise DataError("R needs daily counts, or three weekly ones. These are too far apart.")
+    return None
+
+
+def _days_of_weeks(weeks: pd.Series, w: Array, began_earlier: bool) -> pd.Series:
+    """Daily counts by Nash, Bhatt, Cori and Nouvellet (2023), doi 10.1371/journal.pcbi.1011439.
+
+    Within a week, cases grow at a rate r and add up to the report. The daily counts give each
+    week an R, and the Euler-Lotka equation, 1/R = Σ w(s) exp(−rs), turns that into a better r.
+    """
+    if len(known := weeks.dropna()) < 2:
+        raise DataError("R needs the new cases of several weeks, and they are not known.")
+    days = np.arange(weeks.index[0] - 6, weeks.index[-1] + 1)
+    week, counts = weeks.index.searchsorted(days), weeks.to_numpy()
+    rates = np.linspace(-1, 1, 401)
+    log_R = -np.log(np.exp(-np.outer(rates, range(len(w)))) @ w)
+    # A week whose R needs unknown days keeps this first r, from the weeks on either side.
+    r = np.interp(weeks.index, known.index, np.gradient(np.log1p(known), known.index))
+    on_unknown = _weight_on(np.isnan(counts[week]), began_earlier, w, 1)
+    has_R = (np.bincount(week, on_unknown) <= 7 * UNKNOWN_SHARE) & (counts > 0)
+    for _ in range(ROUNDS):
+        shape = np.exp(r[week] * (days - weeks.index.to_numpy()[week]).clip(min=-LONGEST_WEEK))
+        new = counts[week] * shape / np.bincount(week, shape)[week]
+        infectiousness = np.bincount(week, np.convolve(np.nan_to_num(new), w)[: len(days)])
+        r[has_R] = np.interp(np.log1p(counts) - np.log1p(infectiousness), log_R, rates)[has_R]
+    return pd.Series(new, days)
+
+
+def _days_without_reports(rises: pd.Series, clock: Clock, has_total: bool) -> list[str]:
+    """Notes on zeros that may be days off, and on missing rows that may be zeros."""
+    notes, days = [], rises.index
+    resumed = days[(rises > FEW) & (rises.shift() == 0)]
+    if resumed.isin(resumed + 7).sum() >= 2:
+        call = "cases[['total']].drop_duplicates()" if has_total else "cases[cases['new'] != 0]"
+        notes.append(
+            "The counts stand still on the same days of each week, which makes R swing. If those "
+            f"are days without a report, leave them out: {call}"
         )
+    if len(after_gaps := days[days.diff() > LONGEST_SPREAD]):
+        column, fill = ("total", "method='ffill'") if has_total else ("new", "fill_value=0")
+        every_day = "asfreq('D'" if clock.day_1 else f"reindex(range({days[0]}, {days[-1] + 1})"
+        call = f"cases[['{column}']].{every_day}, {fill})"
+        notes.append(
+            f"Days are missing before the count {_on(after_gaps, clock)}, and R needs daily or "
+            f"weekly rows. If those days had no cases, put them in: {call}"
+        )
+    return notes
 
 
-def _are_far_apart(days: Array) -> bool:
-    return len(days) > 1 and bool(np.median(np.diff(days)) > LONGEST_SPREAD)
+def _days_in(clock: Clock) -> int:
+    return 7 if clock.unit == "week" else 1
 
 
 def _on(days: pd.Index | list[int], clock: Clock) -> str:
-    """'on 3 May 2020 and 10 May 2020', or for many days their number and span."""
-    labels = [clock.label(day) for day in days]
-    if len(labels) <= 2:
-        return f"on {listed(labels)}"
-    return f"on {len(labels)} days between {labels[0]} and {labels[-1]}"
+    """'on 3 May 2020 and 10 May 2020', or the number and span of the days in each stretch."""
+    times = np.unique(np.ceil(np.divide(days, _days_in(clock))))
+    stretches = np.split(times, np.flatnonzero(np.diff(times) > 1) + 1)
+    words = []
+    for stretch in stretches if len(stretches) <= 3 else [times]:
+        labels = [clock.label(t) for t in stretch[[0, -1]][: len(stretch)]]
+        span = f"{len(stretch)} {clock.unit}s between {listed(labels)}"
+        words += labels if len(stretch) <= 2 else [span]
+    return f"on {listed(words)}"
