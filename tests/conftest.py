@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from tests.helpers.students import student  # noqa: F401
+from tests.helpers.students import new_student, student  # noqa: F401
 from tools.browser import NoBrowserError, chromium, jupyterlab
 
 FULL = os.environ.get("EPIKIT_FULL_TESTS") == "1"

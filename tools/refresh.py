@@ -6,7 +6,6 @@ brings the widget back: run this before you commit a lesson.
 
 import argparse
 import base64
-import hashlib
 import io
 import re
 import sys
@@ -23,6 +22,8 @@ from nbclient.exceptions import CellExecutionError, CellTimeoutError
 from nbformat import NotebookNode
 from PIL import Image
 from scipy.spatial import KDTree
+
+from epikit.classroom.cells import id_for
 
 NOTEBOOKS = Path(__file__).resolve().parent.parent / "notebooks"
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
@@ -79,7 +80,7 @@ def clean(notebook: NotebookNode) -> None:
     seen: Counter[str] = Counter()
     for cell, following in zip(notebook.cells, [*notebook.cells[1:], None], strict=True):
         seen[cell.source] += 1
-        cell.id = hashlib.sha256(f"{seen[cell.source]}{cell.source}".encode()).hexdigest()[:8]
+        cell.id = id_for(cell.source, seen[cell.source])
         kept = {key: cell.metadata[key] for key in ("tags", "jupyter") if cell.metadata.get(key)}
         cell.metadata = nbformat.from_dict(kept)
         if "written" in kept.get("tags", []):

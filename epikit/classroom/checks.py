@@ -1,76 +1,31 @@
 """Exercises that check themselves. Each lesson's judges are in notebooks/answers/."""
 
 import inspect
-import re
-import sys
 from collections.abc import Callable
-from dataclasses import dataclass
-from html import escape
 from typing import Any
 
 import numpy as np
-from IPython import get_ipython
-from IPython.display import display
 
-from epikit.classroom import explaining
-from epikit.classroom.beginners import advice_on
-from epikit.classroom.cells import LessonCells, exercise_in, handed_out, saved_ticks
-from epikit.classroom.diagnosis import diagnosis
-from epikit.classroom.fits import OwnFits
+from epikit.classroom.cells import CHECK_LINE, code_cells, exercise_in, open_notebook, text_of
 from epikit.classroom.forms import Wrong
 from epikit.classroom.judging import Unfinished, unfinished
-from epikit.classroom.names import Names
+from epikit.classroom.kernel import RUN_ALL, Kernel, Run
+from epikit.classroom.replies import Verdict, advice_on_error
 from epikit.errors import DataError, unknown
 
 Judge = Callable[..., str]
-COLOURS = {"waiting": "#999999", "wrong": "#D55E00", "right": "#009E73", "note": "#0072B2"}
-
-
-@dataclass(frozen=True)
-class Verdict:
-    """A reply under a cell.
-
-    Attributes
-    ----------
-    state : str
-        "waiting", "wrong" or "right"; or "note" for a remark that judges nothing.
-    text : str
-    small_print : str
-        Shown on the page only, below the text.
-
-    Examples
-    --------
-    >>> Verdict("right", "✓ Right.").state
-    'right'
-    """
-
-    state: str
-    text: str
-    small_print: str = ""
-
-    def __repr__(self) -> str:
-        return self.text
-
-    def _repr_html_(self) -> str:
-        style = f"border-left: 5px solid {COLOURS[self.state]}; padding: 0.4em 0.8em"
-        body = escape(self.text).replace("\n", "<br>")
-        body = re.sub("`(.+?)`", r"<code>\1</code>", body)
-        if self.small_print:
-            body += f"<br><small>{escape(self.small_print)}</small>"
-        return f'<div class="mathjax_ignore" style="{style}">{body}</div>'
 
 
 class Checks:
     """One lesson's exercises. Call it as `check("3.2", answer)`.
 
-    In a notebook it also keeps the student's names from changing the lesson's.
+    A check only reads the answer. In a notebook, a cell of the lesson's also takes back any name
+    that it needs and that the student has replaced.
 
     Attributes
     ----------
     judges : dict
         Each exercise's judge, by its number.
-    solved : set of str
-        The exercises whose latest answer, since the kernel started, was right.
 
     Examples
     --------
@@ -90,47 +45,30 @@ class Checks:
 
     def __init__(self) -> None:
         self.judges: dict[str, Judge] = {}
-        self.solved: set[str] = set()
-        self._tried: set[str] = set()
-        self._crashed: set[str] = set()
-        self._names: Names | None = None
-        self._fits = OwnFits()
-        self._told: set[str] = set()  # remarks on the cell that is running
-        shell = get_ipython()
-        if shell is not None:
-            self._watch(shell, module=sys._getframe(1).f_globals.get("__name__", ""))
+        self._kernel = Kernel.current()
+        self._outside_cells = Run("")
 
     def exercise(self, name: str) -> Callable[[Judge], Judge]:
         """Register a judge: it returns why a right answer matters, or raises `Wrong`."""
         return lambda judge: self.judges.setdefault(name, judge)
 
     def __call__(self, name: str, *answers: Any) -> Verdict:
-        typed = self._names.turn.exercise if self._names and self._names.turn else None
-        if isinstance(name, float) and typed == f"{name}0":  # 6.10, with no quotation marks
-            name = typed
+        run = (self._kernel and self._kernel.run) or self._outside_cells
+        typed = {one for one in CHECK_LINE.findall(run.text) if one.rstrip("0") == str(name)}
+        if isinstance(name, float) and typed:  # to Python, 6.10 is 6.1
+            if len(typed) > 1:
+                raise DataError(f'Put the number in quotation marks, as in check("{name}", ...).')
+            name = typed.pop()
         name = str(name)
         if name not in self.judges:
             raise unknown("exercise", name, self.judges)
         wanted = list(inspect.signature(self.judges[name]).parameters)
         if len(answers) != len(wanted):
             raise DataError(f'This check is written check("{name}", {", ".join(wanted)}).')
-        self._tried.add(name)
-        self._crashed.discard(name)
-        self.solved.discard(name)
+        run.verdicts[self, name] = "error"  # unless the judge returns
         verdict = self._judge(name, answers)
-        if verdict.state == "right":
-            self.solved.add(name)
-        remarks = self._new_remarks(is_right=verdict.state != "wrong")
-        return Verdict(verdict.state, f"{verdict.text}\n{remarks}".strip(), verdict.small_print)
-
-    def _new_remarks(self, is_right: bool, crashed: bool = False) -> str:
-        """What the student has yet to be told of the cell that is running."""
-        if self._names is None:
-            return ""
-        remarks = explaining.remarks(self._names, is_right, crashed)
-        new = [remark for remark in remarks if remark not in self._told]
-        self._told.update(new)
-        return " ".join(new)
+        run.verdicts[self, name] = verdict.state
+        return verdict
 
     def _judge(self, name: str, answers: tuple[Any, ...]) -> Verdict:
         try:
@@ -141,73 +79,66 @@ class Checks:
         except Unfinished:
             advice = "replace each ... with your answer and run the cell."
             return Verdict("waiting", f"Exercise {name} is waiting: {advice}")
-        except Wrong as slip:
-            error = slip.__cause__  # from the student's function, if that crashed
-            if self._names is None:
-                return Verdict("wrong", f"✗ Not yet. {slip}\n{advice_on(error)}".strip())
-            why = explaining.error(self._names, error)
-            if self._names.lesson.skipped(getattr(error, "name", "")):
-                return Verdict("waiting", f"Exercise {name} cannot be checked yet. {why}")
-            reply = diagnosis(slip, self.judges[name], answers, self._names, self._fits)
-            small_print = explaining.values(self._names)
-            return Verdict("wrong", f"✗ Not yet. {reply}\n{why}".strip(), small_print)
+        except Wrong as wrong:
+            error = wrong.__cause__  # from the student's function, if that crashed
+            if self._kernel:
+                advice = self._kernel.advice(error)
+            else:
+                advice = advice_on_error(error) if error else ""
+            return Verdict("wrong", f"✗ Not yet. {wrong}\n{advice}".strip())
+
+    @property
+    def verdicts(self) -> dict[str, list[str]]:
+        """For each exercise that was tried, what came of it in each cell when that last ran.
+
+        Each is "right", "wrong", "waiting" or, if the cell stopped before its check, "error".
+        """
+        runs = [self._outside_cells, *(self._kernel.latest_runs.values() if self._kernel else [])]
+        verdicts: dict[str, list[str]] = {}
+        for run in runs:
+            states = dict.fromkeys(CHECK_LINE.findall(run.text) if run.crashed else [], "error")
+            states |= {name: state for (by, name), state in run.verdicts.items() if by is self}
+            for name in states.keys() & self.judges.keys():
+                verdicts.setdefault(name, []).append(states[name])
+        return verdicts
+
+    @property
+    def solved(self) -> set[str]:
+        """The exercises that some cell answered rightly when it last ran."""
+        return {name for name, states in self.verdicts.items() if "right" in states}
 
     def progress(self) -> Verdict:
         """Which exercises are solved: since the kernel started, or else as the page was saved."""
-        not_run = self.judges.keys() - self._tried
-        earlier = not_run & saved_ticks()
-        left = [name for name in self.judges if name not in self.solved | earlier]
-        text = f"Solved {len(self.judges) - len(left)} of {len(self.judges)}."
-        if left:
-            text += f" Still open: {', '.join(left)}."
-        if crashed := [name for name in left if name in self._crashed]:
-            text += f" Stopped by an error, shown under its cell: {', '.join(crashed)}."
-        below = self._names.lesson.exercises_below() if self._names else set()
-        if not_run - below:
+        verdicts, saved = self.verdicts, _saved_exercises() if self._kernel else {}
+        on_page = [name for name in self.judges if name in saved or name in verdicts or not saved]
+        from_file = [name for name in on_page if name not in verdicts and saved.get(name)]
+        left = [name for name in on_page if name not in {*self.solved, *from_file}]
+        text = f"Solved {len(on_page) - len(left)} of {len(on_page)}."
+        for label, names in {
+            "Still open": left,
+            "Stopped by an error": [name for name in left if "error" in verdicts.get(name, [])],
+            "Ticked in the saved file, but not run since the kernel started": from_file,
+            "Not on this page": [name for name in self.judges if name not in on_page],
+        }.items():
+            if names:
+                text += f" {label}: {', '.join(names)}."
+        if self._kernel:
             text += (
-                "\nSome exercises have not been run since the kernel started, so their ticks count "
-                "only if found in the saved file. Run ▸ Run All Cells checks them all again."
+                f"\nBefore you hand in, {RUN_ALL}, then save. The last count on the page is "
+                "then the one that your teacher gets."
             )
         small_print = "As counted when this cell was last run. Run it to count again."
         if left:
             return Verdict("waiting", text, small_print)
         return Verdict("right", f"✓ {text}", small_print)
 
-    def _watch(self, shell: Any, module: str) -> None:
-        """Follow the cells as they run. A kernel keeps safe the first lesson that it loads."""
-        shell.events.register("pre_run_cell", self._before_cell)
-        shell.events.register("post_run_cell", self._after_cell)
-        if "epikit_names" in shell.meta:
-            return
-        lesson = LessonCells(handed_out(module))
-        self._names = Names(shell.user_ns, lesson, hidden=set(shell.user_ns_hidden))
-        shell.meta["epikit_names"] = self._names
 
-    def _before_cell(self, info: Any) -> None:
-        if exercise := exercise_in(info.raw_cell):  # until its check is reached
-            self._tried.add(exercise)
-            self._crashed.add(exercise)
-            self.solved.discard(exercise)
-        self._told.clear()
-        if self._names:
-            self._names.start(*_text_and_id(info))
-            self._fits.start(self._names.turn)
-
-    def _after_cell(self, result: Any) -> None:
-        if self._names is None:
-            return
-        error = None
-        if result is not None:  # there is none after an interrupt
-            error = result.error_before_exec or result.error_in_exec
-            if not self._names.made:  # this cell loaded the checks, so it began unseen
-                self._names.lesson.identify(*_text_and_id(result.info))
-        crashed = error is not None
-        notes = [explaining.error(self._names, error), self._new_remarks(not crashed, crashed)]
-        if changed := self._names.finish(crashed):
-            notes.append(explaining.edit(self._names, changed))
-        if any(notes):
-            display(Verdict("note", " ".join(filter(None, notes))))
-
-
-def _text_and_id(info: Any) -> tuple[str, str | None]:
-    return info.raw_cell.strip(), getattr(info, "cell_id", None)  # IPython 7 has no ids
+def _saved_exercises() -> dict[str, bool]:
+    """The exercises in the open notebook as it was last saved, and whether each has a tick."""
+    ticked: dict[str, bool] = {}
+    for cell in code_cells(open_notebook()):
+        if exercise := exercise_in(text_of(cell)):
+            shown = [out.get("data", {}).get("text/plain", "") for out in cell.get("outputs", [])]
+            has_tick = any("".join(text).startswith("✓ Right") for text in shown)
+            ticked[exercise] = ticked.get(exercise, False) or has_tick
+    return ticked

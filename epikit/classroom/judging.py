@@ -5,31 +5,30 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from epikit.classroom.forms import SCALES, Wrong, number, numbers, option
-from epikit.classroom.rounding import ALL_DIGITS, Flags, digits_kept, is_cut_from
-from epikit.fitting.result import Fit
 from epikit.models.base import Array
 
-CLOSE = 0.1  # a miss this small may come from rounding along the way, as of 0.068 to 0.07
+ALL_DIGITS = 12  # beyond these, two floats differ only by arithmetic
+CLOSE = 0.1  # an error this small may come from rounding along the way, as of 0.068 to 0.07
 MORE_DIGITS = "Close: give more digits."
 CHECK_DIGITS = (
     "Close: if you rounded along the way, give more digits, and check your typing. Or else:"
 )
-Slips = Mapping[Any, str] | Iterable[tuple[Any, str]]
+Flags = NDArray[np.bool_]
+Mistakes = Mapping[Any, str] | Iterable[tuple[Any, str]]
 
 
 class Miss(Wrong):
-    """A wrong answer whose cause the judge does not know. The student's working may show it.
+    """A wrong answer that is none of the judge's named mistakes. `expect` raises it.
 
     Parameters
     ----------
     reply : str
-        What to say if it does not.
     right : sequence of float
     fits : list of Fit
-        As for `expect`, which raises this.
+        These two are accepted for judges written for version 0.2, and change no reply.
 
     Examples
     --------
@@ -38,7 +37,7 @@ class Miss(Wrong):
     epikit.classroom.judging.Miss: Rank the three fits.
     """
 
-    def __init__(self, reply: str, right: ArrayLike = (), fits: Iterable[Fit] = ()) -> None:
+    def __init__(self, reply: str, right: ArrayLike = (), fits: Iterable[Any] = ()) -> None:
         super().__init__(reply)
         self.right, self.fits = np.asarray(right, dtype=float), list(fits)
 
@@ -57,14 +56,14 @@ def expect(
     answer: Any,
     right: Any,
     otherwise: str,
-    slips: Slips = (),
+    slips: Mistakes = (),
     *,
     rel: float = 0.01,
     within: float = 0,
     digits: int = 2,
     share: bool = False,
     name: str | list[str] = "",
-    fits: Iterable[Fit] = (),
+    fits: Iterable[Any] = (),
 ) -> None:
     """Let a right answer pass, even when rounded, and raise `Wrong` for any other.
 
@@ -75,22 +74,22 @@ def expect(
     right : float or sequence of float
         The right value, unrounded.
     otherwise : str
-        The reply to a wrong answer that is none of the `slips`.
+        The reply to a wrong answer that is none of the `slips`, the mistakes that the judge knows.
     slips : dict, or list of pairs
-        The value that each wrong method gives, and the reply to it. Rounded slips are known too.
-        An answer that could be either `right` or a slip, rounded, is asked for more digits.
+        The value that each wrong method gives, and the reply to it. Rounded ones are known too.
+        An answer that could be either `right` or a mistake, rounded, is asked for more digits.
     rel, within : float
         How far from `right` any answer may be, as in `near`.
     digits : int
         The fewest significant digits to which `right` may be rounded. With fewer, or with the
         rest cut off, the reply asks for more.
     share : bool
-        `right` and the slips are shares of 1, and a percentage is as good.
+        `right` and the mistakes are shares of 1, and a percentage is as good.
     name : str, or list of str
         Which answer the reply is about, where an exercise has several. With a list, `answer` is
         a list of those answers.
     fits : list of Fit
-        Those from which `right` comes. A wrong answer is told how the student's differ.
+        Accepted for judges written for version 0.2. It changes no reply.
 
     Examples
     --------
@@ -116,10 +115,10 @@ def expect(
 
     for reading in readings:
         if target.is_met_by(reading).all():
-            _refuse_if_as_like_a_slip(reading, target, slips, about)
+            _refuse_if_as_like_a_mistake(reading, target, slips, about)
             return
     for reading in readings:
-        _refuse_if_a_slip_or_coarse(reading, target, slips, about)
+        _refuse_if_a_mistake_or_coarse(reading, target, slips, about)
     for reading in readings:
         is_close = abs(reading - target.value) <= CLOSE * abs(target.value)
         if (is_close | target.agree(reading, target.value)).all():
@@ -140,33 +139,33 @@ class _Target:
         return abs(given - value) <= (self.within or self.rel * np.abs(value))
 
     def is_met_by(self, given: Array) -> Flags:
-        return self.agree(given, self.value) | (digits_kept(given, self.value) >= self.digits)
+        return self.agree(given, self.value) | (_digits_kept(given, self.value) >= self.digits)
 
 
-def _refuse_if_as_like_a_slip(
+def _refuse_if_as_like_a_mistake(
     given: Array, target: _Target, slips: list[tuple[Any, str]], about: str
 ) -> None:
-    kept = digits_kept(given, target.value).min()
+    kept = _digits_kept(given, target.value).min()
     for value, reply in slips:
-        kept_of_slip = digits_kept(given, value).min()
+        kept_of_mistake = _digits_kept(given, value).min()
         if target.agree(given, target.value).all():
-            # The tolerance is the author's word, short of the slip's very value.
-            if kept_of_slip >= 3 and kept_of_slip > kept:
+            # The tolerance is the author's word, short of the mistake's very value.
+            if kept_of_mistake >= 3 and kept_of_mistake > kept:
                 raise Wrong(reply)
-        elif kept_of_slip >= target.digits:
+        elif kept_of_mistake >= target.digits:
             raise Wrong(about + MORE_DIGITS)
 
 
-def _refuse_if_a_slip_or_coarse(
+def _refuse_if_a_mistake_or_coarse(
     given: Array, target: _Target, slips: list[tuple[Any, str]], about: str
 ) -> None:
-    too_coarse = (target.agree(given, target.value) | is_cut_from(given, target.value)).all()
+    too_coarse = (target.agree(given, target.value) | _is_cut_from(given, target.value)).all()
     for value, reply in slips:
-        kept = digits_kept(given, value)
+        kept = _digits_kept(given, value)
         if kept.min() == ALL_DIGITS or (kept.min() >= 2 and not too_coarse):
             raise Wrong(reply)
         if (target.agree(given, value) | (kept >= 2)).all() and not too_coarse:
-            raise Miss(reply, target.value)  # it may be near this slip by chance
+            raise Miss(reply, target.value)  # it may be near this mistake by chance
     if too_coarse:
         raise Wrong(about + MORE_DIGITS)
 
@@ -179,7 +178,7 @@ def _wrong_size(given: Array, target: _Target, name: str) -> str:
     is_off = ~target.is_met_by(given)
     for factor in (10, 100, 1000):
         for scaled, size in [(given * factor, "small"), (given / factor, "large")]:
-            has_the_digits = digits_kept(scaled, target.value) >= 3
+            has_the_digits = _digits_kept(scaled, target.value) >= 3
             has_the_digits |= np.isclose(scaled, target.value, rtol=0.002, atol=0)
             if has_the_digits[is_off].all():
                 return (
@@ -187,6 +186,37 @@ def _wrong_size(given: Array, target: _Target, name: str) -> str:
                     "zeros and its unit."
                 )
     return ""
+
+
+def _unit(value: Array, digits: int) -> Array:
+    """The size of the last of so many significant digits: 10 for two digits of 273."""
+    size = np.where(value == 0, 1, np.abs(value))
+    return 10.0 ** (np.floor(np.log10(size)) + 1 - digits)
+
+
+def _is_multiple(value: Array, unit: Array) -> Flags:
+    return np.isclose(value / unit, np.round(value / unit), rtol=1e-14, atol=0)
+
+
+def _digits_kept(given: Array, value: Any) -> Array:
+    """To how many significant digits each `value` was rounded to get `given`: 0 if it was not."""
+    value = np.asarray(value, dtype=float)
+    kept = np.zeros(len(given))
+    for digits in range(1, ALL_DIGITS):
+        unit = _unit(value, digits)
+        is_nearest = abs(given - value) <= 0.500001 * unit
+        kept[_is_multiple(given, unit) & is_nearest] = digits
+    kept[np.isclose(given, value, rtol=10.0**-ALL_DIGITS, atol=0)] = ALL_DIGITS
+    return kept
+
+
+def _is_cut_from(given: Array, value: Array) -> Flags:
+    """Whether each of `given` is its `value` rounded at all, even up or down as `int` does."""
+    is_cut = _digits_kept(given, value) >= 1
+    for digits in range(2, ALL_DIGITS):
+        unit = _unit(value, digits)
+        is_cut |= _is_multiple(given, unit) & (abs(given - value) < unit)
+    return is_cut
 
 
 def near(answer: Any, target: Any, rel: float = 0.01, within: float = 0) -> bool:

@@ -1,194 +1,209 @@
-"""Keeping a student's names apart from the lesson's, though both share one kernel.
+"""The lesson's names: which of them a cell reads, and taking back those that were replaced.
 
-Between cells, each of the lesson's names holds the lesson's value. A student's cell (an exercise,
-or one that they added) may use such a name for something else: when it ends, the lesson's value is
-put back and theirs is kept as `my_NAME`. It is lent again, under the name they chose, to their
-next cells and to the exercise that it was made for.
+This is the only place where the checks write to a notebook's variables. They do so just before one
+of the lesson's own cells or exercises runs, and always say so.
 """
 
+import ast
 import builtins
-import re
-from dataclasses import dataclass, field, replace
-from types import FunctionType, ModuleType
+import copy
+import dis
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import cache
+from types import CodeType, FunctionType
 from typing import Any
 
-from epikit.classroom.cells import Cell, LessonCells, exercise_in, names_bound, names_used
-from epikit.classroom.values import names_read, reading_instead, same, spare_copy
+import numpy as np
+import pandas as pd
+from IPython.core.inputtransformer2 import TransformerManager
+
+from epikit.errors import in_code
 
 ABSENT: Any = object()
 
 
 @dataclass(frozen=True)
-class Own:
-    """A student's value for one of the lesson's names."""
+class Kept:
+    """A value of the lesson's, and a copy that shows whether it has been changed in place."""
 
     value: Any
-    cell_id: str | None
-    exercise: str | None  # the one it was made in or for, once that has run
-
-
-@dataclass
-class Turn:
-    """The run of one of the student's cells."""
-
-    text: str
-    cell_id: str | None
-    exercise: str | None
-    before: dict[str, Any]
-    mentioned: set[str]  # every word, for a cell with magics or a typo has no code to read
-    used: set[str]
-    bound: set[str]
-    lent: dict[str, Any] = field(default_factory=dict)  # the student's earlier values
-    given: dict[str, Any] = field(default_factory=dict)  # the lesson's values, for this cell
-    answers: set[str] = field(default_factory=set)  # the names that the exercise asks it to set
+    copy: Any
 
 
 class Names:
-    """Watches over a kernel's names, from the start of each cell to its end."""
+    """The values that the lesson's cells have given to names in a kernel."""
 
-    def __init__(self, namespace: dict[str, Any], lesson: LessonCells, hidden: set[str]) -> None:
-        self.namespace, self.lesson, self.hidden = namespace, lesson, hidden
-        self.made: set[str] = set()  # by the lesson's cells, so far
-        self.recent: dict[str, Own] = {}  # for the student's next cells
-        self.for_exercise: dict[str, dict[str, Own]] = {}  # made in the cells beside each
-        self.aliases: dict[str, str] = {}
-        self.claimed: set[str] = set()  # taken by the student, and not given back with `del`
-        self.made_from: dict[str, set[str]] = {}  # a result, and the claimed names behind it
-        self.turn: Turn | None = None
-        self.before_lesson_cell: dict[str, Any] | None = {}
-        self.cell: Cell | None = None
-        self.guessed_edit = ""  # the text of a cell that only resembles one of the lesson's
+    def __init__(self, namespace: dict[str, Any]) -> None:
+        self.namespace = namespace
+        self.kept: dict[str, Kept] = {}
+        self.set_aside: dict[str, Any] = {}  # by the name `my_...` under which each was put
 
-    def start(self, text: str, cell_id: str | None) -> None:
-        """Get ready for a cell to run."""
-        self.finish()  # a magic such as %%capture starts one cell inside another
-        cell = self.cell = self.lesson.identify(text, cell_id)
-        exercise = cell.exercise if cell else exercise_in(text)
-        mentioned = names_read(set(re.findall(r"\w+", text)), self.namespace)
-        is_lessons = cell is not None or not self.lesson.cells or text.startswith("%reset")
-        if is_lessons and not exercise:
-            self.before_lesson_cell = dict(self.namespace)
-            self.guessed_edit = text if cell and cell.text != text and cell_id is None else ""
-            self.recent = {name: own for name, own in self.recent.items() if name not in mentioned}
-            return
-        used, bound = names_used(text), names_bound(text)
-        turn = Turn(text, cell_id, exercise, dict(self.namespace), mentioned, used, bound)
-        self.turn = turn
-        for name, own in self._to_lend(turn).items():
-            is_called = re.search(rf"(?<![\w.]){name}\(", text)
-            if name in mentioned and (callable(own.value) or not is_called):
-                turn.lent[name] = own.value
-        turn.given = {name: turn.before[name] for name in self.made & turn.before.keys()}
-        if cell:  # after Run All, a later cell may have used one of the names again
-            above = self.lesson.values_above()
-            turn.given |= {name: above[name] for name in mentioned & above.keys()}
-            turn.answers = cell.binds & names_used(cell.text.splitlines()[-1]) & used
-        copies = {name: spare_copy(turn.given[name]) for name in mentioned & turn.given.keys()}
-        self.namespace.update(copies | turn.lent)
+    def keep(self, names: Iterable[str]) -> None:
+        """Take the present values of these names as the lesson's."""
+        for name in names:
+            value = self.namespace.get(name, ABSENT)
+            self.kept[name] = Kept(value, _copy(value))
 
-    def _to_lend(self, turn: Turn) -> dict[str, Own]:
-        if turn.cell_id:  # what this cell made last time is superseded
-            for values in [self.recent, *self.for_exercise.values()]:
-                for name in [name for name, own in values.items() if own.cell_id == turn.cell_id]:
-                    del values[name]
-        if turn.exercise:
-            brought = self.for_exercise.setdefault(turn.exercise, {})
-            for name, own in self.recent.items():
-                if own.exercise is None and name in turn.mentioned:
-                    brought[name] = replace(own, exercise=turn.exercise)
-            unclaimed = {name: own for name, own in self.recent.items() if own.exercise is None}
-            self.recent = unclaimed | brought
-        return self.recent
+    def replaced(self, names: Iterable[str]) -> set[str]:
+        """Those of the names that hold something other than the lesson's value, or Python's."""
+        found = set()
+        for name in names:
+            value = self.namespace.get(name, ABSENT)
+            if name in self.kept:
+                if not _same(value, self.kept[name].copy):
+                    found.add(name)
+            elif name in vars(builtins) and value is not ABSENT and not name.startswith("_"):
+                found.add(name)
+        return found
 
-    def finish(self, crashed: bool = False) -> list[str]:
-        """Put the lesson's values back after a cell. Gives those that a guessed edit changed."""
-        if self.before_lesson_cell is not None:
-            return self._finish_lesson_cell(self.before_lesson_cell, crashed)
-        if self.turn:
-            self._finish_turn(self.turn)
-        self.turn = None
-        return []
+    def needed_by(self, text: str) -> set[str]:
+        """The names that a cell reads, itself or through the lesson's functions."""
+        needed, waiting = set(), set(names_in(text).read)
+        while waiting:
+            name = waiting.pop()
+            needed.add(name)
+            if name in self.kept:
+                waiting |= _read_by(self.kept[name].value) - needed
+        return needed
 
-    def _finish_turn(self, turn: Turn) -> None:
-        taken = self.taken(turn)
-        behind = self.behind(turn) | (turn.used & turn.lent.keys())
-        self.made_from.update(dict.fromkeys(turn.bound, behind))
-        for name in (turn.before | turn.lent).keys() - self.namespace.keys():  # `del` gives it back
-            self.claimed.discard(name)
-            for values in [self.recent, *self.for_exercise.values()]:
-                values.pop(name, None)
-        self._tie_functions(turn, {name: self.alias(name) for name in [*taken, *turn.lent]})
-        self.claimed.update(taken)
-        for name in taken:
-            self.namespace[self.alias(name)] = self.namespace[name]
-            self.recent[name] = Own(self.namespace[name], turn.cell_id, turn.exercise)
-        for name in [*taken, *turn.lent]:
-            # An added cell may stand in for one of the lesson's, and be first to make a name.
-            if turn.exercise or hasattr(builtins, name):
-                self.namespace.pop(name, None)
-        self.namespace.update({name: turn.before[name] for name in self.made & turn.before.keys()})
+    def take_back(self, name: str) -> str:
+        """Give a name the lesson's value again. Returns what the student is to be told."""
+        theirs = self.namespace.pop(name, ABSENT)
+        kept = self.kept.get(name, Kept(ABSENT, ABSENT))
+        if kept.value is not ABSENT:
+            is_intact = _same(kept.value, kept.copy)
+            self.namespace[name] = kept.value if is_intact else _copy(kept.copy)
+            self.keep([name])
+        note = f"This cell needs the lesson's `{name}`, so that is back."
+        if theirs is ABSENT:
+            return note
+        spare_name = self._spare_name(name)
+        self.namespace[spare_name] = self.set_aside[spare_name] = theirs
+        note += f" Yours is kept as `{spare_name}`."
+        lessons = {id(kept.value) for kept in self.kept.values()}
+        readers = [
+            other
+            for other, value in self.namespace.items()
+            if not other.startswith("_") and id(value) not in lessons and name in _read_by(value)
+        ]
+        if readers:
+            note += f" From now on, the `{name}` in your {in_code(readers)} is the lesson's too."
+        return note
 
-    def _finish_lesson_cell(self, before: dict[str, Any], crashed: bool) -> list[str]:
-        self.before_lesson_cell = None
-        now = self._visible()
-        bound = [name for name in now if now[name] is not before.get(name, ABSENT)]
-        if self.cell:
-            self.cell.crashed = crashed
-            bound += sorted(self.cell.binds & now.keys() - set(bound))
-            self.cell.values = {name: now[name] for name in bound}
-        remade = [name for name in bound if name in self.made]
-        self.made.update(bound)
-        if not self.guessed_edit:
-            return []
-        return [name for name in remade if not same(now[name], before.get(name, ABSENT))]
+    def _spare_name(self, name: str) -> str:
+        """`my_NAME`, unless that holds something that was not put there by us."""
+        spare, number, ours = f"my_{name}", 1, self.set_aside
+        while spare in self.namespace and self.namespace[spare] is not ours.get(spare, ABSENT):
+            number += 1
+            spare = f"my_{name}_{number}"
+        return spare
 
-    def behind(self, turn: Turn) -> set[str]:
-        """The claimed names from which earlier cells worked out what this one uses."""
-        results = turn.used - turn.bound - (self.made - turn.lent.keys())
-        return {name for result in results for name in self.made_from.get(result, ())}
 
-    def _visible(self) -> dict[str, Any]:
-        return {
-            name: value
-            for name, value in self.namespace.items()
-            if not name.startswith("_") and name not in self.hidden
-        }
+@dataclass(frozen=True)
+class NamesInCode:
+    """The global names that code may read before it sets them, and those that it sets."""
 
-    def taken(self, turn: Turn) -> list[str]:
-        """The names of the lesson's, or of Python's, to which this cell has given another value."""
-        taken = []
-        for name, value in self._visible().items():
-            if value is turn.lent.get(name, ABSENT) and name not in turn.bound:
-                continue
-            if name in self.made:
-                is_taken = not same(value, turn.given.get(name, ABSENT))
-            elif hasattr(builtins, name):
-                is_taken = value is not getattr(builtins, name)
-            else:
-                is_taken = name in self.lesson.names and value is not turn.before.get(name, ABSENT)
-                is_taken &= not isinstance(value, ModuleType)  # an early import is harmless
-            if is_taken:
-                taken.append(name)
-        return taken
+    read: frozenset[str]
+    bound: frozenset[str]
 
-    def alias(self, name: str) -> str:
-        """The name under which the student's value is kept."""
-        if name not in self.aliases:
-            in_use = {*self.namespace, *self.aliases.values()}
-            in_use.update(*(cell.binds for cell in self.lesson.cells))
-            alias = f"my_{name}"
-            while alias in in_use:
-                alias += "_"
-            self.aliases[name] = alias
-        return self.aliases[name]
 
-    def _tie_functions(self, turn: Turn, aliases: dict[str, str]) -> None:
-        """Have this cell's functions and classes go on reading the student's values."""
-        for name, value in self._visible().items():
-            is_new = value is not turn.before.get(name) and value is not turn.lent.get(name)
-            if is_new and isinstance(value, FunctionType):
-                self.namespace[name] = reading_instead(value, aliases, self.namespace)
-            elif is_new and isinstance(value, type) and value.__module__ == "__main__":
-                for key, member in list(vars(value).items()):
-                    if isinstance(member, FunctionType):
-                        setattr(value, key, reading_instead(member, aliases, self.namespace))
+@cache
+def names_in(text: str) -> NamesInCode:
+    """The names in a cell. One that Python cannot read has none."""
+    return _names_in_code(compiled(text))
+
+
+def statements_in(text: str) -> list[str]:
+    """A cell's statements, each laid out in the same way and without its comments."""
+    return [ast.unparse(node) for node in compiled(text, ast.PyCF_ONLY_AST).body]
+
+
+def compiled(text: str, flags: int = 0) -> Any:
+    """A cell's code or, with the flag for it, its tree. An unreadable cell counts as empty."""
+    if text.startswith("%%"):  # such as %%time, which runs the rest
+        text = text.partition("\n")[2]
+    flags |= ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
+    try:
+        with warnings.catch_warnings(action="ignore"):  # the kernel gives them when the cell runs
+            return compile(TransformerManager().transform_cell(text), "cell", "exec", flags)
+    except (SyntaxError, ValueError):
+        return compile("", "cell", "exec", flags)
+
+
+def _names_in_code(code: CodeType) -> NamesInCode:
+    read: set[str] = set()
+    bound: set[str] = set()
+    for step in dis.get_instructions(code):
+        if step.opname in ("LOAD_NAME", "LOAD_GLOBAL"):
+            read |= {step.argval} - bound
+        elif step.opname in ("STORE_NAME", "STORE_GLOBAL"):
+            bound.add(step.argval)
+        elif isinstance(step.argval, CodeType):
+            read |= _names_in_code(step.argval).read - bound
+    return NamesInCode(frozenset(read), frozenset(bound))
+
+
+def _read_by(value: Any, depth: int = 3) -> set[str]:
+    """The global names that the notebook's own functions read, in a value or near its surface."""
+    if isinstance(value, FunctionType) and _is_notebooks(value):
+        return set(_names_in_code(value.__code__).read)
+    if type(value) in (dict, list, tuple):
+        parts = list(value.values() if type(value) is dict else value)
+    elif isinstance(value, property):
+        parts = [value.fget]
+    elif callable(value) and _is_notebooks(value):  # a class, or a decorated function
+        parts = list(getattr(value, "__dict__", {}).values())
+    else:
+        parts = [type(value)] if _is_notebooks(type(value)) else []
+    return set().union(*(_read_by(part, depth - 1) for part in parts if depth))
+
+
+def _is_notebooks(value: Any) -> bool:
+    return getattr(value, "__module__", None) == "__main__"
+
+
+def _copy(value: Any, depth: int = 6) -> Any:
+    """A copy of whatever a student can easily change in place. Anything else is itself."""
+    if isinstance(value, pd.DataFrame | pd.Series | np.ndarray | set):
+        return value.copy()
+    if isinstance(value, np.random.Generator):  # drawing from it changes it
+        return copy.deepcopy(value)
+    if not depth:  # a list may hold itself
+        return value
+    if type(value) in (list, tuple):
+        return type(value)(_copy(item, depth - 1) for item in value)
+    if type(value) is dict:
+        return {key: _copy(item, depth - 1) for key, item in value.items()}
+    if _is_record(value):  # a fit holds its cases, and a model may not be frozen
+        spare = copy.copy(value)
+        vars(spare).update(_copy(vars(value), depth - 1))
+        return spare
+    return value
+
+
+def _same(one: Any, other: Any) -> bool:
+    """Whether a lesson could use either value and show the same."""
+    if one is other:
+        return True
+    if type(one) is not type(other):
+        return False
+    if isinstance(one, pd.DataFrame | pd.Series):
+        return one.equals(other)
+    if isinstance(one, np.ndarray):
+        return (one.shape, one.tobytes()) == (other.shape, other.tobytes())
+    if isinstance(one, np.random.Generator):
+        return _same(one.bit_generator.state, other.bit_generator.state)
+    if isinstance(one, dict):
+        return _same(list(one.items()), list(other.items()))
+    if isinstance(one, list | tuple):
+        return len(one) == len(other) and all(map(_same, one, other))
+    if _is_record(one):
+        given = [field.name for field in fields(one) if field.init]  # the rest are caches
+        return all(_same(getattr(one, name), getattr(other, name)) for name in given)
+    return isinstance(one, int | float | str | set | range | pd.Timestamp) and bool(one == other)
+
+
+def _is_record(value: Any) -> bool:
+    return is_dataclass(type(value)) and hasattr(value, "__dict__")

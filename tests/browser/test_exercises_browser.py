@@ -46,21 +46,22 @@ def test_run_all_goes_on_past_a_typo(lab, copy):
         expect(shown(page, '"0.3"')).to_contain_text("✓ Right")
         expect(shown(page, "ek.explore").get_by_role("slider").first).to_be_visible()
         expect(shown(page, "check.progress")).to_contain_text("Solved 1 of 6")
-        expect(shown(page, "check.progress")).to_contain_text("shown under its cell: 0.1, 0.2.")
+        expect(shown(page, "check.progress")).to_contain_text("error: 0.1, 0.2.")
 
 
 def test_own_names_leave_the_lesson_alone_but_an_edit_changes_it(lab, copy):
     with lab.open(copy) as page:
         run_all(page)
         enter(page, '"0.5"', 'residuals = counts * 0\ncheck("0.5", 351)')
-        expect(shown(page, '"0.5"')).to_contain_text("kept as my_residuals")
+        expect(shown(page, '"0.5"')).to_contain_text("✓ Right")
         page.evaluate("jupyterapp.commands.execute('notebook:insert-cell-below')")
         page.keyboard.press("Enter")
         page.keyboard.insert_text("sum = 7")
         page.keyboard.press("Shift+Enter")
-        expect(shown(page, "sum = 7")).to_contain_text("kept as my_sum")
         enter(page, "Sum of squares:", 'print("Once more:", sum(residuals**2))')
         expect(shown(page, "Once more:")).to_contain_text("Once more: 34233")
+        expect(shown(page, "Once more:")).to_contain_text("kept as my_residuals")
+        expect(shown(page, "Once more:")).to_contain_text("kept as my_sum")
 
         enter(page, "doublings = np.array", "residuals = np.array([3, 4])")
         enter(page, "Once more:")

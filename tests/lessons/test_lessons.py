@@ -2,7 +2,6 @@
 
 import re
 import runpy
-import symtable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,6 +10,8 @@ import pytest
 from nbclient import NotebookClient
 from nbformat.v4 import new_code_cell
 
+from epikit.classroom.names import names_in
+from epikit.classroom.replies import COLOURS
 from tests.helpers.paths import HELPERS, NOTEBOOKS
 
 ANSWERS = Path(__file__).with_name("answers")
@@ -19,13 +20,6 @@ FOLDED = {"hint": "Hint", "solution": "Solution", "reveal": "What happens"}
 CHECKS = re.compile(r"^check[.(]", re.MULTILINE)
 NUMBER = re.compile(r"(?<![\w.,:/-])[-−]?\d+(?:,\d{3})*(?:\.\d+)?(?![\w:/-])")
 NOT_A_QUANTITY = re.compile(r"(?i)\b(exercise|lesson|section|table|equation|to)s? \d\.\d+|#+ \d+\.")
-CHANGE_IN_PLACE = """
-for _value in [{names}]:
-    if type(_value).__name__ in ("DataFrame", "Series"):
-        _value.drop(_value.index[1:], inplace=True)
-    elif type(_value) in (list, dict):
-        _value.clear()
-"""
 
 
 def tagged(cell, tag):
@@ -33,8 +27,11 @@ def tagged(cell, tag):
 
 
 def shown(cell):
-    parts = (out.get("text") or out.get("data", {}).get("text/plain", "") for out in cell.outputs)
-    return "".join(parts)
+    """The text under a cell, without the notes on names."""
+    data = [{"text/plain": out.get("text", "")} | out.get("data", {}) for out in cell.outputs]
+    return "".join(
+        one["text/plain"] for one in data if f"5px solid {COLOURS['note']}" not in str(one)
+    )
 
 
 @dataclass
@@ -78,21 +75,21 @@ def answers(path):
     return runpy.run_path(str(ANSWERS / f"{path.stem}.py"))
 
 
-def global_names(cells):
-    """The global names that these cells read, and those that they assign."""
-    read, assigned = set(), set()
-    for cell in cells:
-        if cell.cell_type != "code" or tagged(cell, "setup"):
-            continue
-        scopes = [symtable.symtable(cell.source, "cell", "exec")]
-        for scope in scopes:
-            scopes += scope.get_children()
-            for symbol in scope.get_symbols():
-                if symbol.is_global() and symbol.is_referenced():
-                    read.add(symbol.get_name())
-                if symbol.is_global() and symbol.is_assigned():
-                    assigned.add(symbol.get_name())
-    return read, assigned
+def lessons_own(cells):
+    return [cell for cell in cells if cell.cell_type == "code" and not tagged(cell, "exercise")]
+
+
+def read_from_above(cells):
+    """The names that these cells read before any of them has set it."""
+    read, bound = set(), set()
+    for cell in lessons_own(cells):
+        read |= names_in(cell.source).read - bound
+        bound |= names_in(cell.source).bound
+    return read
+
+
+def made_by_lesson(notebook):
+    return set().union(*(names_in(cell.source).bound for cell in lessons_own(notebook.cells)))
 
 
 def numbers_in_view(notebook):
@@ -112,21 +109,12 @@ def trial(kind, code, *expect, crashes=False):
 
 
 def taking_every_name(notebook, exercise):
-    """Cells that spoil each name that later cells read, in the exercise and beside it."""
-    later = notebook.cells[notebook.cells.index(exercise.cell) + 1 :]
-    read, _ = global_names(cell for cell in later if not tagged(cell, "exercise"))
-    _, answer_names = global_names(cell for cell in notebook.cells if tagged(cell, "exercise"))
-    names = sorted(read - answer_names - {"check"} | {"sum", "max"})
-    take = f"{' = '.join(names)} = 'mine'"
-    in_place = CHANGE_IN_PLACE.format(names=", ".join(f"globals().get('{n}')" for n in names))
+    """Tries at the exercise that spoil each name that the cells below it read."""
+    below = notebook.cells[notebook.cells.index(exercise.cell) + 1 :]
+    names = sorted(read_from_above(below) - {"check"})
     blank_check = f'check("{exercise.name}"{", ..." * len(exercise.arguments)})'
-    return [
-        trial("names", f"{in_place}\n{blank_check}", "is waiting"),
-        trial("names", f"{take}\n{blank_check}", "is waiting", "kept as `my_"),
-        trial("names", f"check = {take}\n{blank_check}", "kept as `my_", crashes=True),
-        trial("names", take, "kept as `my_"),
-        trial("names", "\n".join(f"globals().pop('{name}', None)" for name in names) + ";"),
-    ]
+    take = f"{' = '.join(['sum', *names])} = 'mine'"
+    return [trial("names", f"{take}\n{blank_check}", "is waiting")]
 
 
 def answering(exercise, wrong, right):
@@ -164,14 +152,19 @@ def worked(path):
     on_the_page, added = numbers_in_view(notebook), []
     for exercise in exercises(notebook):
         by_chance = set(wrong.get("BY_CHANCE", {}).get(exercise.name, []))
-        cells = taking_every_name(notebook, exercise)
-        cells += answering(exercise, wrong["WRONG"][exercise.name], right.get(exercise.name, []))
-        added.append((exercise.cell, [*cells, copying(exercise, on_the_page - by_chance)]))
+        cells = answering(exercise, wrong["WRONG"][exercise.name], right.get(exercise.name, []))
+        cells.append(copying(exercise, on_the_page - by_chance))
+        added.append((exercise.cell, cells + taking_every_name(notebook, exercise)))
     for cell, cells in added:
         after = notebook.cells.index(cell) + 1
         notebook.cells[after:after] = cells
     drive = f"import runpy\nrunpy.run_path({str(HELPERS / 'drive.py')!r})['drive_all']()"
-    notebook.cells += [new_code_cell("check.progress()"), new_code_cell(drive)]
+    read_by_sliders = ", ".join(sorted(made_by_lesson(notebook)))
+    notebook.cells += [
+        new_code_cell("check.progress()"),
+        # Like an exercise, this takes back the names that the last one spoiled.
+        new_code_cell(f'if not check:\n    check("", {read_by_sliders})\n{drive}'),
+    ]
     resources = {"metadata": {"path": str(path.parent)}}
     NotebookClient(notebook, timeout=900, resources=resources, store_widget_state=False).execute()
     return notebook
@@ -254,18 +247,21 @@ def test_no_answer_can_be_copied_from_the_page(worked):
     )
 
 
-def test_exercises_and_solutions_keep_off_the_lessons_names(worked):
-    for cell in [exercise for exercise in worked.cells if tagged(exercise, "exercise")]:
-        assert "`my_" not in shown(cell), f"{cell.source}\n{shown(cell)}"
-    for cell in trials(worked, "solution"):
-        assert "kept as" not in shown(cell), f"{cell.source}\n{shown(cell)}"
+def test_page_keeps_its_names_apart_from_the_exercises(stored):
+    for exercise in exercises(stored):
+        below = stored.cells[stored.cells.index(exercise.cell) + 1 :]
+        solved = names_in(f"{exercise.solution}\n{exercise.check}")
+        assert not solved.bound & read_from_above(below) & made_by_lesson(stored), exercise.check
+        for cell in lessons_own(below):  # or the exercise would not work after Run All
+            assert not solved.read & names_in(cell.source).bound, (exercise.check, cell.source)
 
 
 def test_no_answer_and_no_name_changes_the_rest_of_the_lesson(stored, worked):
     assert_as_expected(trials(worked, "names"))
     after = {cell.id: cell for cell in worked.cells}
     for cell in stored.cells:
-        if cell.cell_type == "code" and not CHECKS.search(cell.source):
+        is_stored = cell.cell_type == "code" and not tagged(cell, "unstored")
+        if is_stored and not CHECKS.search(cell.source):
             assert shown(after[cell.id]) == shown(cell), cell.source
 
 
