@@ -15,6 +15,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+import nbformat
 from playwright.sync_api import Browser, Error, Locator, Page, expect, sync_playwright
 
 import epikit.classroom
@@ -97,6 +98,13 @@ class Lab:
     folder: Path
     address: str
 
+    def write(self, name: str, *cells: str) -> str:
+        """Make a notebook of these code cells, and give its name."""
+        notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
+        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
+        nbformat.write(notebook, self.folder / name)
+        return name
+
     @contextmanager
     def open(self, name: str, screen: tuple[int, int] = TALL) -> Iterator[Page]:
         """A page of this width and height that shows the notebook, with its kernel ready."""
@@ -107,12 +115,7 @@ class Lab:
             page = context.new_page()
             page.set_default_timeout(PATIENCE * 1000)
             page.goto(f"{server}/lab/tree/{quote(name)}?{token}&reset")
-            page.wait_for_function(
-                f"""name => {NOTEBOOK}?.context?.path === name && {NOTEBOOK}.isRevealed
-                    && {NOTEBOOK}.sessionContext.session?.kernel?.connectionStatus === 'connected'
-                    && !document.querySelector('#jupyterlab-splash')""",
-                arg=name,
-            )
+            wait_for_kernel(page)
             yield page
             page.evaluate(f"{NOTEBOOK}.sessionContext.shutdown()")
 
@@ -149,6 +152,14 @@ def jupyterlab(
             yield Lab(browser, folder, address)
 
 
+def wait_for_kernel(page: Page) -> None:
+    """Wait until a page that is loading shows its notebook, connected."""
+    page.wait_for_function(
+        f"""() => {NOTEBOOK}?.isRevealed && !document.querySelector('#jupyterlab-splash')
+            && {NOTEBOOK}.sessionContext?.session?.kernel?.connectionStatus === 'connected'"""
+    )
+
+
 def run_all(page: Page) -> None:
     """Run > Run All Cells, and wait until the widgets are drawn."""
     page.evaluate(
@@ -177,6 +188,31 @@ def run_cell(page: Page, index: int) -> str:
         index,
     )
     return (printed or "").strip()
+
+
+def run_as_first_cell(page: Page, code: str) -> None:
+    """Type `code` over the first cell, and run it."""
+    page.evaluate(f"code => {NOTEBOOK}.model.cells.get(0).sharedModel.setSource(code)", code)
+    run_cell(page, 0)
+
+
+def ask(page: Page, code: str) -> str:
+    """Run `code` in the notebook's kernel, but in no cell. Gives what it prints, or its error."""
+    return page.evaluate(
+        f"""async code => {{
+            let text = '';
+            const run = {NOTEBOOK}.sessionContext.session.kernel.requestExecute({{code}});
+            run.onIOPub = ({{content}}) => {{ text += content.text ?? content.evalue ?? ''; }};
+            await run.done;
+            return text.trim();
+        }}""",
+        code,
+    )
+
+
+def unfold(page: Page) -> None:
+    """View > Expand All Headings."""
+    page.evaluate("jupyterapp.commands.execute('notebook:expand-all-headings')")
 
 
 def save(page: Page) -> None:

@@ -19,6 +19,7 @@ from tools.browser import (
     measure,
     panels_on,
     run_all,
+    unfold,
 )
 
 OVERLAP = 80  # pixels shared by one screenshot and the next
@@ -72,6 +73,7 @@ def main() -> None:
             jupyterlab(browser, Path(copy), options.dark) as lab,
             lab.open(options.notebook.name, screen) as page,
         ):
+            unfold(page)
             run_all(page)
             shoot(page, options.folder, options.notebook.stem + "_dark" * options.dark)
 

@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as widgets
 
 from epikit.widgets import Panel
-from epikit.widgets.controls import reading
+from epikit.widgets.controls import SLIDERS, reading
 
 SUSPECTS = 3  # the slowest days are timed again, as any one move may be unlucky
 
@@ -19,7 +19,7 @@ def time_all(peer: Any) -> list[dict[str, Any]]:
     rows, others = [], {}
     for panel in panels:
         for name, control in panel.controls.items():
-            if "Slider" not in type(control).__name__:
+            if not isinstance(control, SLIDERS):
                 continue
             if name.startswith("last"):
                 rows.append(worst_day(panel, control) | {"peer": nine_steps(peer)})

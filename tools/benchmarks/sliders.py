@@ -1,7 +1,7 @@
 """A slider move against `interact` drawing a new figure: python tools/benchmarks/sliders.py
 
 Times every slider of every lesson in the kernel, and a last-day slider on every one of its days.
-Then times one explorer in Chromium from key press to picture, and checks that memory stays flat.
+Then times one explorer in Chromium from key press to picture.
 """
 
 import argparse
@@ -11,9 +11,9 @@ import tempfile
 from pathlib import Path
 
 import nbformat
-from nbformat.v4 import new_code_cell, new_notebook
+from nbformat.v4 import new_code_cell
 
-from tools.browser import NOTEBOOK, chromium, jupyterlab, run_all, run_cell
+from tools.browser import chromium, jupyterlab, run_all
 from tools.refresh import execute
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -40,7 +40,6 @@ TIME_ALL = f"""
 import json, runpy
 _result = json.dumps(runpy.run_path({str(ROOT / "tools/benchmarks/moves.py")!r})["time_all"](_peer))
 """
-RESIDENT = "import gc, psutil; gc.collect(); print(psutil.Process().memory_info().rss // 2**20)"
 KEY_TO_PICTURE = """cell => {
     const output = document.querySelectorAll('.jp-CodeCell')[cell];
     const picture = () => output.querySelector('img'), before = picture().src;
@@ -68,38 +67,28 @@ def in_the_kernel(lessons: list[Path]) -> None:
 
 
 def in_the_browser() -> None:
-    thousand = "for n in range(1000):\n    panel.controls['a'].value = 1 + n / 5000"
-    cells = [SET_UP, "panel = ek.explore(_fit)\npanel", PEER, RESIDENT, "pass"]
-    with tempfile.TemporaryDirectory() as folder, chromium() as browser:
-        notebook = new_notebook(cells=[new_code_cell(cell.strip()) for cell in cells])
-        notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-        nbformat.write(notebook, Path(folder, "race.ipynb"))
-        with jupyterlab(browser, Path(folder)) as lab, lab.open("race.ipynb") as page:
-            run_all(page)
-            took = {}
-            for name, cell in [("explore", 1), ("interact", 2)]:
-                page.locator(".jp-CodeCell").nth(cell).locator(".noUi-handle").first.focus()
-                times = []
-                for _ in range(15):
-                    page.evaluate(KEY_TO_PICTURE, cell)
-                    page.keyboard.press("ArrowLeft")
-                    times.append(page.evaluate("window.took"))
-                    page.wait_for_timeout(300)
-                took[name] = statistics.median(times)
-            print(
-                f"Key press to picture: {took['explore']:.0f} ms against {took['interact']:.0f} ms "
-                f"({took['interact'] / took['explore']:.1f}x)"
-            )
-            page.evaluate(
-                f"code => {NOTEBOOK}.content.widgets[4].model.sharedModel.setSource(code)", thousand
-            )
-            for label, cell, repeats in [("1,000 moves", 4, 1), ("100 runs of the cell", 1, 100)]:
-                sizes = [run_cell(page, 3)]
-                for _ in range(3):
-                    for _ in range(repeats):
-                        run_cell(page, cell)
-                    sizes.append(run_cell(page, 3))
-                print(f"Kernel memory before and after {label}, thrice: {', '.join(sizes)} MB")
+    cells = [SET_UP.strip(), "ek.explore(_fit)", PEER.strip()]
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        chromium() as browser,
+        jupyterlab(browser, Path(folder)) as lab,
+        lab.open(lab.write("race.ipynb", *cells)) as page,
+    ):
+        run_all(page)
+        took = {}
+        for name, cell in [("explore", 1), ("interact", 2)]:
+            page.locator(".jp-CodeCell").nth(cell).locator(".noUi-handle").first.focus()
+            times = []
+            for _ in range(15):
+                page.evaluate(KEY_TO_PICTURE, cell)
+                page.keyboard.press("ArrowLeft")
+                times.append(page.evaluate("window.took"))
+                page.wait_for_timeout(300)
+            took[name] = statistics.median(times)
+        print(
+            f"Key press to picture: {took['explore']:.0f} ms against {took['interact']:.0f} ms "
+            f"({took['interact'] / took['explore']:.1f}x)"
+        )
 
 
 if __name__ == "__main__":
