@@ -228,7 +228,7 @@ class _Explorer:
             facts = [_fact(name, model, clock) for name in self.best.found.values] + facts
             if "total" in curves:  # an early fit may carry it out of the picture
                 last_day = clock.label(self.picture.t[-1])
-                facts.append(f"total on {last_day}: {digits(curves['total'][-1], 3)}")
+                facts.append(f"total on {last_day}: {_number(curves['total'][-1])}")
         problems = [f"Problem with the best fit: {problem}" for problem in self.best.problems]
         lines = [f"{_measure(self.best)}: {error}", " · ".join(facts), *problems]
         return "\n".join(filter(None, lines))
@@ -244,7 +244,11 @@ def _error(model: Model, best: Fit) -> str:
     """How far a model's curve is from the counts, by the measure that was fitted."""
     target = best.search.target
     squares = best.search.noise.residuals(target.counts, target.expected(model)) ** 2
-    return digits(math.sqrt(squares.mean()) if best.noise == "normal" else squares.sum(), 3)
+    return _number(math.sqrt(squares.mean()) if best.noise == "normal" else squares.sum())
+
+
+def _number(value: float) -> str:
+    return digits(value, 3) if math.isfinite(value) else "too large to compute"
 
 
 def _fact(name: str, model: Model, clock: Clock) -> str:
@@ -253,7 +257,9 @@ def _fact(name: str, model: Model, clock: Clock) -> str:
     # A parameter keeps the name that it has in code.
     label = clock.worded(name.replace("_", " ")) if name in model.reported else name
     if math.isnan(value):
-        return f"{label} none"
+        return f"there is no {label}"
+    if math.isinf(value):
+        return f"{label} has no finite value"
     if name.endswith("_day") and clock.has_date(value):
         return f"{label} {digits(value, 3)} ({clock.label(value)})"
     return f"{label} {digits(value, 3)}"

@@ -24,8 +24,8 @@ function refuseIfTooLarge(event) {
     files.length > 1 ? ["them", "their names with a * for the part that differs"] : ["it", "its name"];
   say(
     `⚠ Too large for this button: ${files.map((file) => file.name).join(", ")} ` +
-      `(${Math.ceil(megabytes * 10) / 10} MB; the limit is ${LIMIT_MB} MB). Drag ${them} into ` +
-      `JupyterLab's list of files, beside this notebook. Then type ${typed} in the path box ` +
+      `(${Math.ceil(megabytes * 10) / 10} MB; the limit is ${LIMIT_MB} MB). Put ${them} in ` +
+      `the same folder as this notebook. Then type ${typed} in the path box ` +
       "and press Enter.",
   );
 }

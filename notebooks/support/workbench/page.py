@@ -123,6 +123,8 @@ def _people(value: float) -> str:
 
 
 def _number(value: float, count: int = 3) -> str:
+    if math.isinf(value):
+        return "no limit"
     return "unknown" if math.isnan(value) else digits(value, count)
 
 

@@ -191,8 +191,13 @@ class Results:
 
     def curves_csv(self) -> bytes:
         to = list(self.choices.to)
-        parts = [self.counts.add_suffix(" reported")]
-        parts += [curves[to].add_suffix(f" {name}") for name, curves in self.curves.items()]
+        clock, t = clock_of(self.cases.dropna(how="all"))
+        # Where rows are further apart than a day, `new` is not a row's count but a daily average.
+        headers = {"new": clock.worded("new per day")} if (np.diff(t) != 1).any() else {}
+        sources = {"reported": self.counts} | {name: one[to] for name, one in self.curves.items()}
+        parts = [
+            one.rename(columns=headers).add_suffix(f" {name}") for name, one in sources.items()
+        ]
         table = pd.concat(parts, axis=1, sort=True)
         table.insert(0, "in_window", table.index <= self.choices.last)
         return _csv(table, index=True)
