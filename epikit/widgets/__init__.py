@@ -3,6 +3,7 @@
 controls        labelled sliders and buttons
 panel           a figure that follows its controls; panel.js and panel.css run in the browser
 without_kernel  the notice and the still picture that a panel leaves when Python has stopped
+saved_work      a student's work in a panel, kept between runs
 explorer        `explore`, which draws a model_picture
 scenarios       `what_if`
 """

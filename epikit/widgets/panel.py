@@ -172,9 +172,9 @@ class Panel(ReleasedPanel, widgets.VBox):
             self.redraw()
             self.error.value = ""
         except DataError as error:
-            self.error.value = _paragraphs(f"⚠ {error}", "epikit-error")
+            self.error.value = paragraphs(f"⚠ {error}", "epikit-error")
         except Exception as error:
-            self.error.value = _paragraphs(f"⚠ {type(error).__name__}: {error}", "epikit-error")
+            self.error.value = paragraphs(f"⚠ {type(error).__name__}: {error}", "epikit-error")
         finally:
             self.is_changing = False
         for still in self._stills:
@@ -190,7 +190,7 @@ class Panel(ReleasedPanel, widgets.VBox):
             self._draw_what_stays()
             self._draw_what_moves()
         self.picture.value = to_png(np.asarray(self._canvas.buffer_rgba()))
-        self.status.value = _paragraphs(text or "", "epikit-status")
+        self.status.value = paragraphs(text or "", "epikit-status")
 
     def _draw_what_stays(self) -> None:
         axes = [(ax.viewLim.bounds, ax.get_yscale()) for ax in self.figure.axes]
@@ -217,7 +217,7 @@ class Panel(ReleasedPanel, widgets.VBox):
         return self._view() | picture | words
 
     def _ipython_display_(self, **options: Any) -> None:
-        in_jupyterlab = "deletedCells" in _request().get("metadata", {})  # only it sends that
+        in_jupyterlab = "deletedCells" in request().get("metadata", {})  # only it sends that
         if self.is_closed:
             print("This panel was closed when the cell that made it ran again.")
         elif in_jupyterlab:
@@ -229,15 +229,15 @@ class Panel(ReleasedPanel, widgets.VBox):
     def _look(self) -> tuple[bytes, str]:
         """The picture, and in HTML the settings and the text that go with it."""
         settings = " · ".join(filter(None, map(reading, self.controls.values())))
-        words = _paragraphs(settings, "epikit-settings") + self.status.value + self.error.value
+        words = paragraphs(settings, "epikit-settings") + self.status.value + self.error.value
         return bytes(self.picture.value), words.replace('class="epikit-', 'class="still-')
 
     def _replace_those_of_the_last_run(self) -> None:
-        request = _request()
-        cell = request.get("metadata", {}).get("cellId")
+        metadata = request().get("metadata", {})
+        cell = metadata.get("cellId") or metadata.get("colab", {}).get("cell_id")
         if not cell:
             return
-        this_run = request["header"]["msg_id"]
+        this_run = request()["header"]["msg_id"]
         last_run, panels = _BY_CELL.get(cell, ("", []))
         if last_run != this_run:
             while panels:
@@ -269,7 +269,7 @@ class Panel(ReleasedPanel, widgets.VBox):
         super().close()
 
 
-def _request() -> dict[str, Any]:
+def request() -> dict[str, Any]:
     """The message that the kernel is answering. Outside a kernel, it is empty."""
     kernel: Any = getattr(get_ipython(), "kernel", None)
     if not hasattr(kernel, "get_parent"):
@@ -285,7 +285,7 @@ def _close(widget: Any) -> None:
     widget.close()
 
 
-def _paragraphs(text: str, css_class: str) -> str:
+def paragraphs(text: str, css_class: str) -> str:
     if not text:
         return ""
     lines = "<br>".join(escape(line) for line in text.splitlines())

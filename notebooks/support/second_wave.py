@@ -1,5 +1,6 @@
 """Lesson 4's forecasting desk, its slider for the restart, and its longer figures and tables."""
 
+import zlib
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -14,6 +15,7 @@ from epikit import plots
 from epikit.cases import clock_of
 from epikit.classroom import Wrong, number
 from epikit.widgets import Panel, canvas, date_slider, slider
+from epikit.widgets.saved_work import SavedWork
 
 WEEK, FORTNIGHT = pd.Timedelta(days=7), pd.Timedelta(days=14)
 FEWEST_DAYS = 6  # a restart leaves at least this many days to fit
@@ -42,8 +44,22 @@ class Rounds:
                     f"A forecast on {day(today)} needs the wave's active cases on that day, "
                     "a week before and a fortnight after."
                 )
+        self.replay([], 0)
+
+    def replay(self, forecasts: Sequence[float], rounds_over: int) -> None:
+        """Begin again, make these forecasts, and move on `rounds_over` times."""
         self.round = 0
         self.paths: list[pd.DataFrame] = []  # for each forecast made, its fortnight day by day
+        for forecast in forecasts:
+            self.commit(forecast)
+            if self.round < rounds_over:
+                self.advance()
+
+    @property
+    def fingerprint(self) -> int:
+        """Tells this game from one on other counts or other days."""
+        counts = self._wave.active.fillna(0).to_numpy(float)
+        return zlib.crc32(counts.tobytes() + " ".join(map(day, self.days)).encode())
 
     @property
     def today(self) -> pd.Timestamp:
@@ -67,8 +83,8 @@ class Rounds:
             raise ek.DataError(f"Your forecast of {day(self.today)} is made, and cannot change.")
         try:
             forecast = number(forecast, "A forecast")
-        except Wrong as slip:
-            raise ek.DataError(str(slip)) from None
+        except Wrong as mistake:
+            raise ek.DataError(str(mistake)) from None
         if forecast <= 0:
             raise ek.DataError("A forecast is a number of people, so must be above 0.")
         now, week_ago = self.known.active[[self.today, self.today - WEEK]]
@@ -101,7 +117,10 @@ class Rounds:
 
 
 def forecast_desk(cases: pd.DataFrame, start: str, days: Sequence[Any]) -> Panel:
-    """Forecast on each of the `days`, beside the model restarted on `start` and a simple rule."""
+    """Forecast on each of the `days`, beside the model restarted on `start` and a simple rule.
+
+    The game goes on from where it was left when the cell runs again.
+    """
     return Desk(Rounds(cases, start, days)).panel
 
 
@@ -138,7 +157,29 @@ class Desk:
         self.commit.on_click(self._commit)
         self.next.on_click(self._next)
         self._draw_known()
-        self.panel = Panel(figure, {"factor": self.factor}, self._update, [self.commit, self.next])
+        self.saved = SavedWork(f"desk-{rounds.fingerprint:08x}", self._restore)
+        self.saved.layout.margin = "0 0 0 3em"  # well away from a hurried click on Next
+        moves = [self.commit, self.next]
+        self.panel = Panel(figure, {"factor": self.factor}, self._update, [*moves, self.saved])
+        self.panel.buttons = moves  # code that presses each in turn must not erase the game
+        self.saved.load()
+        self.factor.observe(self._save, "value")
+        for button in moves:
+            button.on_click(self._save)
+
+    def _save(self, event: object) -> None:
+        if not self.panel.is_changing:
+            forecasts = self.rounds.results().you.tolist()
+            work = {"forecasts": forecasts, "round": self.rounds.round, "factor": self.factor.value}
+            self.saved.save(work)
+
+    def _restore(self, work: dict[str, Any] | None) -> None:
+        work = work or {"forecasts": [], "round": 0, "factor": 1}
+        self.rounds.replay(work["forecasts"], work["round"])
+        factor = float(work["factor"])
+        with self.panel.changing():
+            self.factor.value = factor
+            self._draw_known()
 
     @staticmethod
     def _line(ax: Any, **style: Any) -> Any:
@@ -199,8 +240,8 @@ class Desk:
 
     @property
     def _score(self) -> str:
-        misses = " · ".join(f"{n} ×{miss:.2f}" for n, miss in self.rounds.miss_factors().items())
-        return f"Miss factor so far (×1 is perfect): {misses}."
+        factors = " · ".join(f"{n} ×{one:.2f}" for n, one in self.rounds.miss_factors().items())
+        return f"Error factor so far (×1 is perfect): {factors}."
 
     @property
     def _record(self) -> list[str]:

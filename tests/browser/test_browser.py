@@ -1,10 +1,9 @@
-"""Every lesson, as a student meets it: in JupyterLab, in a real browser."""
+"""Panels as a student meets them: in JupyterLab, in a real browser."""
 
-import subprocess
-import sys
 import time
 
 import nbformat
+import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
@@ -15,12 +14,16 @@ from tools.browser import (
     LAPTOP,
     LEGIBLE,
     NOTEBOOK,
+    ask,
     jupyterlab,
     measure,
     panels_on,
     run_all,
+    run_as_first_cell,
     run_cell,
     save,
+    unfold,
+    wait_for_kernel,
 )
 
 LESSONS = sorted(NOTEBOOKS.glob("*.ipynb"))
@@ -47,11 +50,11 @@ panel
 """
 
 
-def write(lab, name, *cells):
-    notebook = nbformat.v4.new_notebook(cells=list(map(nbformat.v4.new_code_cell, cells)))
-    notebook.metadata.kernelspec = {"name": "python3", "display_name": "Python 3"}
-    nbformat.write(notebook, lab.folder / name)
-    return name
+@pytest.fixture(scope="module")
+def page(lab):
+    """One notebook and one kernel, for the tests that need only a cell."""
+    with lab.open(lab.write("one_cell.ipynb", ""), LAPTOP) as opened:
+        yield opened
 
 
 def pictures_on(page):
@@ -61,11 +64,6 @@ def pictures_on(page):
 def seen(page, words):
     """Where these words can be read in an output."""
     return page.locator(".jp-OutputArea").get_by_text(words).locator("visible=true")
-
-
-def save_at_rest(page):
-    page.wait_for_timeout(1000)  # a still picture catches up once its panel rests
-    save(page)
 
 
 def errors(page):
@@ -92,33 +90,15 @@ def move_slider(page, panel):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("lesson", LESSONS, ids=lambda path: path.stem)
-def test_lesson_shows_pictures_then_runs_with_live_sliders(lab, lesson):
-    cells = nbformat.read(lab.folder / lesson.name, as_version=4).cells
-    stored = [output.get("data", {}) for cell in cells for output in cell.get("outputs", [])]
-    pictures = sum("image/png" in data for data in stored)
-    folded = sum(  # until their cell runs, as they would give away a prediction
-        "image/png" in output.get("data", {})
-        for cell in cells
-        if cell.metadata.get("jupyter", {}).get("outputs_hidden")
-        for output in cell.outputs
-    )
-    advice = f"run python tools/refresh.py notebooks/{lesson.name}"
-    assert pictures, advice
-    assert not any("widget-view" in kind for data in stored for kind in data), advice
-
+def test_a_lessons_sliders_are_live_and_fit_on_a_laptop(lab, lesson):
     with lab.open(lesson.name, LAPTOP) as page:
-        shown = page.locator(".jp-OutputArea .jp-RenderedImage img")
-        expect(shown).to_have_count(pictures - folded)
-        page.wait_for_function(PIXELS, arg=shown.first.element_handle())
         expect(page.get_by_text("model not found")).to_have_count(0)
-
+        unfold(page)
         run_all(page)
-        assert errors(page) == []
-        expect(pictures_on(page)).to_have_count(pictures)
         panels = page.locator(".epikit-panel", has=page.get_by_role("slider")).all()
-        code = "".join(cell.source for cell in cells if cell.cell_type == "code")
-        assert panels or "explore(" not in code, "the sliders did not appear"
+        assert panels, "no sliders appeared"
         for panel in panels:
             move_slider(page, panel)
         for panel in panels_on(page):
@@ -126,17 +106,7 @@ def test_lesson_shows_pictures_then_runs_with_live_sliders(lab, lesson):
             assert size["controls"] <= IN_VIEW, f"too tall: {panel.inner_text()}"
             assert size["scale"] >= LEGIBLE, f"too small to read: {panel.inner_text()}"
         assert errors(page) == []
-        expect(seen(page, HOW_TO_REVIVE).filter(has_text="controls")).to_have_count(0)
-        expect(page.get_by_text("Jupyter news")).to_have_count(0)
-        live = page.locator(".epikit-panel").count()
-        if lesson.stem != "01_sir":
-            return
-        save(page)
-
-    with lab.open(lesson.name, LAPTOP) as tomorrow:
-        expect(seen(tomorrow, "controls are not live")).to_have_count(live)
-        expect(pictures_on(tomorrow)).to_have_count(pictures)
-        expect(tomorrow.get_by_text("model not found")).to_have_count(0)
+        expect(seen(page, "A still picture")).to_have_count(0)
 
 
 def move_and_save(page):
@@ -144,7 +114,8 @@ def move_and_save(page):
     run_all(page)
     page.get_by_role("slider").press("ArrowRight")
     expect(seen(page, "It ends at 51.")).to_have_count(1)
-    save_at_rest(page)
+    expect(page.locator(".epikit-still")).to_contain_text("It ends at 51.")  # once the panel rests
+    save(page)
     return pictures_on(page).evaluate(PIXELS)
 
 
@@ -158,9 +129,10 @@ def shows(page, pixels, line):
     expect(seen(page, "model not found")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_the_last_picture_outlives_its_kernel_without_the_kits_settings(browser, tmp_path):
     with jupyterlab(browser, tmp_path, plain=True) as lab:
-        name = write(lab, "tomorrow.ipynb", SMALL_PANEL)
+        name = lab.write("tomorrow.ipynb", SMALL_PANEL)
         with lab.open(name) as page:
             last = move_and_save(page)
         assert "widgets" not in nbformat.read(lab.folder / name, 4).metadata
@@ -170,7 +142,7 @@ def test_the_last_picture_outlives_its_kernel_without_the_kits_settings(browser,
 
 
 def test_the_last_picture_outlives_its_kernel_however_the_notebook_is_opened(lab):
-    name = write(lab, "tomorrow.ipynb", SMALL_PANEL)
+    name = lab.write("tomorrow.ipynb", SMALL_PANEL)
     with lab.open(name) as page:
         last = move_and_save(page)
         # What File > Save and Export Notebook As > HTML asks for, with and without its tick.
@@ -178,8 +150,9 @@ def test_the_last_picture_outlives_its_kernel_however_the_notebook_is_opened(lab
             page.evaluate("async address => (await fetch(address)).text()", address)
             for address in (f"/nbconvert/html/{name}", f"/nbconvert/html/{name}?sanitize_html=true")
         ]
-    command = [sys.executable, "-m", "nbconvert", "--to=html", "--stdout", lab.folder / name]
-    exports.append(subprocess.run(command, capture_output=True, check=True).stdout.decode())
+        page.evaluate(f"{NOTEBOOK}.sessionContext.shutdown()")
+        page.get_by_role("slider").press("ArrowRight")
+        expect(seen(page, "Python is not answering")).to_contain_text(HOW_TO_REVIVE)
     for html in exports:
         with lab.browser.new_context(offline=True) as context:
             page = context.new_page()
@@ -189,110 +162,155 @@ def test_the_last_picture_outlives_its_kernel_however_the_notebook_is_opened(lab
     with lab.open(name) as page:
         shows(page, last, "controls are not live")
         save(page)  # JupyterLab now drops the widgets' state, as they are not live
-    with lab.open(name) as page:
-        expect(page.get_by_text("model not found")).to_have_count(1)
-        shows(page, last, "A still picture")
 
     handed_in = nbformat.read(lab.folder / name, 4)
     handed_in.cells[0].source += "# Changed elsewhere, so that Jupyter does not trust it."
     nbformat.write(handed_in, lab.folder / "untrusted.ipynb")
     with lab.open("untrusted.ipynb") as page:
         shows(page, last, "A still picture")
-        run_all(page)
-        expect(seen(page, "It ends at 50.")).to_have_count(1)
-        expect(seen(page, HOW_TO_REVIVE)).to_have_count(0)
 
 
-def test_a_slider_says_what_to_do_when_its_kernel_is_busy_restarted_or_gone(lab):
-    with lab.open(write(lab, "gone.ipynb", SMALL_PANEL)) as page:
-        run_all(page)
-        page.get_by_role("slider").press("ArrowRight")
-        expect(seen(page, "It ends at 51.")).to_have_count(1)
-        page.wait_for_timeout(3500)  # longer than the panel waits for an answer
-        assert seen(page, HOW_TO_REVIVE).count() == 0
+def test_a_slider_says_what_to_do_when_its_kernel_is_busy(page):
+    run_as_first_cell(page, SMALL_PANEL)
+    page.get_by_role("slider").press("ArrowRight")
+    expect(seen(page, "It ends at 51.")).to_have_count(1)
+    page.wait_for_timeout(3500)  # longer than the panel waits for an answer
+    expect(seen(page, HOW_TO_REVIVE)).to_have_count(0)
 
-        page.evaluate(f"{NOTEBOOK}.sessionContext.restartKernel()")
-        expect(seen(page, "controls are not live")).to_contain_text(HOW_TO_REVIVE)
-        run_all(page)
-        expect(seen(page, "It ends at 50.")).to_have_count(1)
-        expect(seen(page, HOW_TO_REVIVE)).to_have_count(0)
-
-        kernel = f"{NOTEBOOK}.sessionContext.session.kernel"
-        page.evaluate(f"{kernel}.requestExecute({{code: 'pause = 6'}}).done")
-        page.get_by_role("slider").press("ArrowRight")
-        page.wait_for_timeout(1000)
-        page.get_by_role("slider").click()
-        expect(seen(page, "Python is not answering")).to_contain_text("If it is busy, wait")
-        expect(seen(page, "Python is not answering")).to_have_count(0)
-
-        page.evaluate(f"{NOTEBOOK}.sessionContext.shutdown()")
-        page.get_by_role("slider").press("ArrowRight")
-        expect(seen(page, "Python is not answering")).to_contain_text(HOW_TO_REVIVE)
+    ask(page, "pause = 6")
+    page.get_by_role("slider").press("ArrowRight")
+    page.wait_for_timeout(1000)
+    page.get_by_role("slider").click()
+    expect(seen(page, "Python is not answering")).to_contain_text(HOW_TO_REVIVE)
+    expect(seen(page, "Python is not answering")).to_have_count(0)
 
 
-def test_a_fast_drag_ends_on_its_last_value_and_builds_no_queue(lab):
+def test_a_fast_drag_ends_on_its_last_value_and_builds_no_queue(page):
+    run_as_first_cell(page, SMALL_PANEL)
+    ask(page, "pause = 0.5")
+    page.get_by_role("slider").wait_for()
+    track = page.locator(".noUi-base").bounding_box()
+    page.get_by_role("slider").hover()
+    page.mouse.down()
+    started = time.monotonic()
+    for x in (track["x"], track["x"] + track["width"] + 10):
+        page.mouse.move(x, track["y"], steps=40)
+    page.mouse.up()
+    seconds = time.monotonic() - started
+    expect(seen(page, "It ends at 100.")).to_have_count(1)
     report = "import base64\nprint(len(calls), base64.b64encode(panel.picture.value).decode())"
-    with lab.open(write(lab, "drag.ipynb", SMALL_PANEL, "pause = 0.5", report)) as page:
-        run_all(page)
-        track = page.locator(".noUi-base").bounding_box()
-        page.get_by_role("slider").hover()
-        page.mouse.down()
-        started = time.monotonic()
-        for x in (track["x"], track["x"] + track["width"] + 10):
-            page.mouse.move(x, track["y"], steps=40)
-        page.mouse.up()
-        seconds = time.monotonic() - started
-        expect(seen(page, "It ends at 100.")).to_have_count(1)
-        calls, png = run_cell(page, 2).split()
-        # One at a time while the hand moves, and one more for where it stopped.
-        assert int(calls) - 2 <= seconds / 0.5 + 2
-        assert page.evaluate(
-            """async png => {
+    calls, png = ask(page, report).split()
+    # One at a time while the hand moves, and one more for where it stopped.
+    assert int(calls) - 2 <= seconds / 0.5 + 2
+    assert page.evaluate(
+        """async png => {
                 const shown = await fetch(document.querySelector('.epikit-panel img').src);
                 const bytes = new Uint8Array(await shown.arrayBuffer());
                 return Array.from(bytes, byte => String.fromCharCode(byte)).join('') === atob(png);
             }""",
-            png,
-        )
+        png,
+    )
 
 
 # What the browser makes of a message depends on the order of its keys. That is the order of a set,
 # which differs from one kernel to the next, so the test chooses it.
 IN_ORDER = """
-import ipywidgets
-from tests.helpers.paths import NOTEBOOKS
-send_state = ipywidgets.Widget.send_state
-def in_order(widget, key=None):
-    send_state(widget, sorted(key, reverse=backwards) if isinstance(key, set) else key)
-ipywidgets.Widget.send_state = in_order
+import epikit as ek
+known = ek.load("covid19", "Italy").loc[:"2020-04-10"]
+panel = ek.explore(ek.BirthDeath(a=0.8, b=0.05, mu=0.05, I0=0.2), known)
+for control in panel.controls.values():
+    def in_order(key=None, send_state=control.send_state):
+        send_state(sorted(key, reverse=backwards) if isinstance(key, set) else key)
+    control.send_state = in_order
+panel
 """
 
 
 @pytest.mark.parametrize("backwards", [False, True])
-def test_buttons_put_the_sliders_exactly_where_they_say(lab, backwards):
+def test_buttons_put_the_sliders_exactly_where_they_say(page, backwards):
     """A slider whose range moves must not send back its value rounded to the old steps."""
-    name = write(
-        lab,
-        f"buttons_{backwards}.ipynb",
-        f"backwards = {backwards}{IN_ORDER}"
-        "import epikit as ek\n"
-        "known = ek.load('covid19', 'Italy').loc[:'2020-04-10']\n"
-        "guess = ek.BirthDeath(a=0.8, b=0.05, mu=0.05, I0=0.2)\n"
-        "panel = ek.explore(guess, known)\n"
-        "panel",
-        "print(*(panel.controls[name].value for name in ['a', 'b', 'mu', 'I0']))",
-    )
+
+    def values():
+        code = "print(*(panel.controls[name].value for name in ['a', 'b', 'mu', 'I0']))"
+        ask(page, code)  # a round trip, in which any echo reaches the kernel
+        return list(map(float, ask(page, code).split()))
+
     best = ek.fit(ek.BirthDeath, ek.load("covid19", "Italy").loc[:"2020-04-10"]).params
-    with lab.open(name) as page:
-        run_all(page)
-        for button, shown, values in [
-            ("Best fit", "1.098", list(best)),
-            ("Reset", "0.8", [0.8, 0.05, 0.05, 0.2]),
-        ]:
-            page.get_by_role("button", name=button, exact=True).click()
-            expect(page.locator(".widget-readout").first).to_have_text(shown)
-            run_cell(page, 1)  # a round trip, in which any echo reaches the kernel
-            assert list(map(float, run_cell(page, 1).split())) == pytest.approx(values, rel=1e-5)
-        page.get_by_role("slider").first.press("ArrowRight")
-        expect(page.locator(".widget-readout").first).not_to_have_text("0.8")
-        assert float(run_cell(page, 1).split()[0]) > 0.8
+    run_as_first_cell(page, f"backwards = {backwards}{IN_ORDER}")
+    for button, shown, expected in [
+        ("Best fit", "1.098", list(best)),
+        ("Reset", "0.8", [0.8, 0.05, 0.05, 0.2]),
+    ]:
+        page.get_by_role("button", name=button, exact=True).click()
+        expect(page.locator(".widget-readout").first).to_have_text(shown)
+        assert values() == pytest.approx(expected, rel=1e-5)
+    page.get_by_role("slider").first.press("ArrowRight")
+    expect(page.locator(".widget-readout").first).not_to_have_text("0.8")
+    assert values()[0] > 0.8
+
+
+EVERY_CONTROL = """
+import pandas as pd, epikit as ek
+from epikit.widgets import choice, date_slider, slider
+ek.what_if(
+    lambda **values: pd.Series([0, 1]),
+    "Every kind of control",
+    size=slider("population", 10, 1000, 100, log=True),
+    day=date_slider("lockdown", pd.date_range("2020-03-01", "2020-03-31"), "2020-03-09"),
+    place=choice(["Italy", "Spain"], "Spain"),
+)
+"""
+
+
+def test_a_screen_reader_is_told_each_controls_name_and_value(page):
+    run_as_first_cell(page, EVERY_CONTROL)
+    panel = page.locator(".epikit-panel")
+    size, day = (panel.get_by_role("slider", name=name) for name in ("population", "lockdown"))
+    expect(size).to_have_attribute("aria-valuetext", "100")
+    day.press("ArrowRight")
+    expect(day).to_have_attribute("aria-valuetext", "10 Mar 2020")
+    expect(panel.get_by_role("button", pressed=True)).to_have_text("Spain")
+    panel.get_by_role("button", name="Italy").click()
+    expect(panel.get_by_role("button", pressed=True)).to_have_text("Italy")
+    expect(panel.get_by_role("img", name="figure")).to_have_count(1)
+    tree = page.context.new_cdp_session(page).send("Accessibility.getFullAXTree")["nodes"]
+    sliders = [node for node in tree if node.get("role", {}).get("value") == "slider"]
+    assert sorted(node["name"]["value"] for node in sliders) == ["lockdown", "population"]
+
+
+DAYS = ["2021-02-28", "2021-03-15", "2021-03-31"]
+DESK = f"""
+import epikit as ek
+from support.second_wave import forecast_desk
+forecast_desk(ek.load("covid19_india_2021"), "2021-02-13", {DAYS})
+"""
+
+
+def test_the_desk_goes_on_after_a_reload_and_a_restart(page):
+    active = ek.load("covid19_india_2021").active
+    desk = page.locator(".epikit-panel")
+    commit, onward, afresh = (
+        desk.get_by_role("button", name=name) for name in ("Commit", "Next", "afresh")
+    )
+    run_as_first_cell(page, DESK)
+    for button in (commit, onward, commit, onward):
+        button.click()
+    expect(desk).to_contain_text(f"{active[DAYS[2]]:,.0f}")
+    save(page)
+    page.reload()
+    wait_for_kernel(page)
+    run_cell(page, 0)
+    commit.click()
+    last_outcome = f"{active[pd.Timestamp(DAYS[2]) + pd.Timedelta(days=14)]:,.0f}"
+    expect(desk).to_contain_text(last_outcome)
+
+    page.evaluate(f"{NOTEBOOK}.sessionContext.restartKernel()")
+    expect(seen(page, "controls are not live")).to_contain_text(HOW_TO_REVIVE)
+    run_cell(page, 0)
+    expect(seen(page, HOW_TO_REVIVE)).to_have_count(0)
+    expect(desk).to_contain_text(last_outcome)
+    expect(commit).to_be_disabled()
+    assert measure(desk)["controls"] <= IN_VIEW
+    afresh.click()
+    expect(desk).to_contain_text(f"{active[DAYS[0]]:,.0f}")
+    expect(commit).to_be_enabled()

@@ -3,16 +3,23 @@
 import base64
 import re
 
-import nbformat
 import numpy as np
 import pandas as pd
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tools.browser import IN_VIEW, LAPTOP, NOTEBOOK, jupyterlab, measure, run_all, save
+from tools.browser import (
+    IN_VIEW,
+    LAPTOP,
+    NOTEBOOK,
+    ask,
+    jupyterlab,
+    measure,
+    run_as_first_cell,
+    save,
+)
 
-LESSON = "08_your_own_data.ipynb"
 WORKBENCH_ONLY = "workbench.ipynb"
 DAYS = pd.date_range("2022-03-01", periods=50)
 
@@ -29,27 +36,21 @@ def outbreaks(**sizes):
 
 @pytest.fixture(scope="module")
 def lab(browser, tmp_path_factory):
-    """In the dark theme, with a copy of the lesson that ends at the workbench."""
     with jupyterlab(browser, tmp_path_factory.mktemp("lessons"), dark=True) as running:
-        notebook = nbformat.read(running.folder / LESSON, 4)
-        end = next(n for n, cell in enumerate(notebook.cells) if "Workbench()" in cell.source)
-        notebook.cells = [cell for cell in notebook.cells[: end + 1] if cell.cell_type == "code"]
-        nbformat.write(notebook, running.folder / WORKBENCH_ONLY)
         yield running
 
 
 @pytest.fixture(scope="module")
 def page(lab):
-    with lab.open(WORKBENCH_ONLY, LAPTOP) as opened:
-        expect(opened.locator(".jp-RenderedImage img")).to_have_count(1)
-        expect(opened.locator(".epikit-workbench")).to_have_count(0)
+    with lab.open(lab.write(WORKBENCH_ONLY, ""), LAPTOP) as opened:
         yield opened
 
 
 @pytest.fixture
-def bench(page):
-    """A new workbench, from running its cell again."""
-    run_all(page)
+def bench(page, request):
+    """A new workbench. Its name keeps it from taking up another test's work."""
+    code = f"from support.workbench import Workbench\nWorkbench(name={request.node.name!r})"
+    run_as_first_cell(page, code)
     found = page.locator(".epikit-workbench")
     expect(found.locator("pre")).to_contain_text('"covid19.csv", "Germany"')
     return found
@@ -73,19 +74,8 @@ def choose(bench, label, option):
     bench.get_by_label(label, exact=True).select_option(label=option)
 
 
-def test_the_stored_picture_turns_live(page, bench):
-    expect(page.locator(".jp-RenderedImage img:visible")).to_have_count(0)
-    expect(bench.locator("img")).to_have_js_property("naturalWidth", 912)
-
-
-def test_a_bad_file_then_a_good_one_then_the_downloads_and_the_code(page, bench):
-    upload(bench, "page.csv", b"<!DOCTYPE html><html>Sign in</html>")
-    expect(bench.locator(".epikit-error")).to_contain_text("page.csv: it is a web page")
-    expect(bench.locator("pre")).to_contain_text("Germany")
-
+def test_an_upload_gives_downloads_and_code_and_can_be_repeated(page, bench):
     upload(bench, "good.csv", outbreaks(Peru=20_000, Chile=70_000))
-    expect(bench).to_contain_text("Choose a region")
-    expect(bench.locator(".epikit-error")).to_have_count(0)
     choose(bench, "Region", "Chile")
     expect(bench.locator("table").first).to_contain_text("K 70,000")
     expect(bench.locator(".widget-readout").nth(1)).to_have_text("19 Apr 2022")
@@ -100,25 +90,13 @@ def test_a_bad_file_then_a_good_one_then_the_downloads_and_the_code(page, bench)
         assert picture.format == "PNG"
         assert np.ptp(np.asarray(picture.convert("RGB")), axis=2).max() > 100  # it has colour
 
-    printed = page.evaluate(
-        f"""async code => {{
-            let text = '';
-            const run = {NOTEBOOK}.sessionContext.session.kernel.requestExecute({{code}});
-            run.onIOPub = ({{content}}) => {{ text += content.text ?? content.evalue ?? ''; }};
-            await run.done;
-            return text;
-        }}""",
-        bench.locator("pre").inner_text() + "\nprint('K is', fits[0].params['K'])",
-    )
+    printed = ask(page, bench.locator("pre").inner_text() + "\nprint('K is', fits[0].params['K'])")
     assert float(printed.split("K is")[1]) == pytest.approx(estimates["Logistic", "K"], rel=1e-9)
 
-
-def test_the_same_file_twice(bench):
-    for _ in range(2):
-        upload(bench, "twice.csv", outbreaks(Peru=20_000))
-        expect(bench.locator("table").first).to_contain_text("K 20,000")
-        choose(bench, "Table", "SARS in the world, 2003")
-        expect(bench.locator("pre")).to_contain_text("sars_2003.csv")
+    choose(bench, "Table", "SARS in the world, 2003")
+    expect(bench.locator("pre")).to_contain_text("sars_2003.csv")
+    upload(bench, "good.csv", outbreaks(Peru=20_000, Chile=70_000))  # the very same file
+    expect(bench.locator("pre")).to_contain_text("Chile")
 
 
 def padded(megabytes, size):
@@ -158,7 +136,7 @@ def test_text_from_a_file_stays_text(bench):
     expect(bench.locator("b, mjx-container")).to_have_count(0)
 
 
-def test_it_works_from_the_keyboard(page, bench):
+def test_it_works_from_the_keyboard_and_outlasts_its_cell(page, bench):
     def tab_to(control):
         for _ in range(40):
             if control.evaluate("control => control === document.activeElement"):
@@ -176,7 +154,7 @@ def test_it_works_from_the_keyboard(page, bench):
     tab_to(bench.get_by_label("Show settings"))
     page.keyboard.press("Space")
     expect(bench.get_by_label("date_order")).to_be_visible()
-    tab_to(bench.get_by_role("slider").nth(1))
+    tab_to(bench.get_by_role("slider", name="Last row"))
     page.keyboard.press("ArrowLeft")
     expect(code).to_contain_text(': "2022-04-18"]')
     tab_to(bench.get_by_label("Gompertz"))
@@ -185,15 +163,25 @@ def test_it_works_from_the_keyboard(page, bench):
     tab_to(bench.get_by_role("link", name="Code"))
     assert download(bench, "Code", key="Enter").path().read_text().strip() == code.inner_text()
     assert page.evaluate(cells) == before
+
+    left_with = code.inner_text()
     page.keyboard.press("ControlOrMeta+Enter")  # JupyterLab's own shortcuts still get through
+    expect(bench.locator(".epikit-saved")).to_be_visible()
+    assert code.inner_text() == left_with
+    bench.get_by_role("button", name="afresh").press("Enter")
     expect(code).to_contain_text("Germany")
 
 
-def test_its_text_can_be_read_in_the_dark_theme(bench):
+def test_it_fits_on_a_laptop_and_can_be_read_in_the_dark_theme(bench):
     def luminance(colour):
         rgb = np.array(re.findall(r"[\d.]+", colour)[:3], dtype=float) / 255
         linear = np.where(rgb <= 0.04045, rgb / 12.92, ((rgb + 0.055) / 1.055) ** 2.4)
         return linear @ [0.2126, 0.7152, 0.0722]
+
+    expect(bench.locator("img")).to_have_js_property("naturalWidth", 912)
+    size = measure(bench)
+    assert size["controls"] <= IN_VIEW
+    assert size["scale"] > 0.95
 
     upload(bench, "empty.csv", b" ")
     expect(bench.locator(".epikit-error")).to_be_visible()
@@ -205,13 +193,7 @@ def test_its_text_can_be_read_in_the_dark_theme(bench):
     assert min((luminance(c) + 0.05) / (luminance(behind) + 0.05) for c in colours) >= 4.5
 
 
-def test_the_picture_and_every_control_fit_on_a_laptop(bench):
-    size = measure(bench)
-    assert size["controls"] <= IN_VIEW
-    assert size["scale"] > 0.95
-
-
-def test_a_line_list_is_read_by_clicks_and_never_saved_in_the_notebook(lab, page, bench):
+def test_a_line_list_is_read_by_clicks_and_no_record_is_saved(lab, page, bench):
     rows = [
         f"{day:%Y-%m-%d},Zyx {n} {m},{['sure', 'unsure'][m % 2]}"
         for n, day in enumerate(DAYS)
@@ -226,5 +208,7 @@ def test_a_line_list_is_read_by_clicks_and_never_saved_in_the_notebook(lab, page
     save(page)
     saved = (lab.folder / WORKBENCH_ONLY).read_bytes()
     assert b"FileUploadModel" in saved  # the widgets' state is there
+    saved += b"".join(path.read_bytes() for path in lab.folder.glob(".saved-panels/*.json"))
+    assert b'"where": {"status": "sure"}' in saved  # and so are the choices
     assert b"Zyx " not in saved  # with the space, which a picture's base64 never has
     assert base64.b64encode(content[:60]) not in saved

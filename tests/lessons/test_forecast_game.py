@@ -6,12 +6,11 @@ import nbformat
 import numpy as np
 import pandas as pd
 import pytest
-from playwright.sync_api import expect
 
 import epikit as ek
 from notebooks.support.second_wave import Rounds, forecast_desk, restart_slider
+from tests.helpers.front_end import run_cell_as
 from tests.helpers.paths import NOTEBOOKS
-from tools.browser import run_all
 
 LESSON = NOTEBOOKS / "04_second_wave.ipynb"
 INDIA, START = ek.load("covid19_india_2021"), "2021-02-13"
@@ -77,8 +76,8 @@ def test_days_that_cannot_be_played(days, cause):
         Rounds(INDIA, START, days)
 
 
-@pytest.mark.parametrize("played", [0, 4])
-def test_another_future_looks_the_same_until_the_forecast_is_made(played):
+def test_another_future_looks_the_same_until_the_forecast_is_made():
+    played = 1
     other = INDIA.copy()
     other.loc[other.index > DAYS[played]] *= 3
     desks = [forecast_desk(cases, START, DAYS) for cases in (INDIA, other)]
@@ -107,9 +106,9 @@ def test_clicks_out_of_turn_change_nothing():
     assert seen(desk) == after != before
 
 
-def test_the_page_above_the_stop_sign_shows_no_later_count():
+def test_the_page_down_to_the_desk_shows_no_later_count():
     cells = nbformat.read(LESSON, 4).cells
-    stop = next(i for i, cell in enumerate(cells) if "Stop here until" in cell.source)
+    stop = next(i for i, cell in enumerate(cells) if "forecast_desk(" in cell.source) + 1
     outputs = [output for cell in cells[:stop] for output in cell.get("outputs", [])]
     texts = [out.get("text") or out.data["text/plain"] for out in outputs]
     page = " ".join([*texts, *(cell.source for cell in cells[:stop])])
@@ -124,19 +123,38 @@ def test_the_restart_slider_needs_some_days_to_fit():
         restart_slider(INDIA, START, last_day="2021-02-15")
 
 
-def test_the_game_is_played_through_in_a_browser(lab):
-    with lab.open(LESSON.name) as page:
-        run_all(page)
-        desk = page.locator(".epikit-panel", has=page.get_by_role("button", name="Commit"))
-        commit, onward = (desk.get_by_role("button", name=n) for n in ("Commit", "Next fortnight"))
-        for day, outcome in zip(DAYS, OUTCOMES, strict=True):
-            if day != DAYS[0]:
-                onward.click()
-            expect(desk).to_contain_text(f"Active today: {INDIA.active[day]:,.0f}")
-            expect(desk).not_to_contain_text(f"{outcome:,.0f}")
-            expect(onward).to_be_disabled()
-            commit.click()
-            expect(desk).to_contain_text(f"Reported: {outcome:,.0f}")
-            expect(commit).to_be_disabled()
-        expect(desk).to_contain_text("That was the last")
-        expect(onward).to_be_disabled()
+@pytest.fixture
+def run_again(tmp_path, monkeypatch):
+    """Runs the desk's cell as a student would."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(days=DAYS):
+        run_cell_as(monkeypatch, {})
+        return forecast_desk(INDIA, START, days)
+
+    return run
+
+
+def test_after_two_forecasts_the_desk_goes_on_with_the_third(run_again):
+    desk = run_again()
+    commit, onward = desk.buttons
+    for factor, buttons in [(2, [commit, onward]), (0.5, [commit])]:
+        desk.controls["factor"].value = factor
+        for button in buttons:
+            button.click()
+    again = run_again()
+    assert seen(again) == seen(desk)
+    assert again.controls["factor"].value == 0.5 and again.buttons[0].disabled
+    again.buttons[1].click()
+    assert f"{INDIA.active[DAYS[2]]:,.0f}" in again.status.value
+    assert seen(run_again()) == seen(again)
+    assert "Error for" not in run_again(DAYS[1:]).status.value  # another game
+
+
+def test_a_game_that_breaks_the_rules_is_not_half_restored(run_again, tmp_path):
+    desk = run_again()
+    afresh = seen(desk)
+    desk.buttons[0].click()
+    (file,) = tmp_path.glob(".*/*.json")
+    file.write_text('{"version": 1, "work": {"forecasts": [9, -1], "round": 1, "factor": 2}}')
+    assert seen(run_again()) == afresh

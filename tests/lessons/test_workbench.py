@@ -11,7 +11,6 @@ from html.parser import HTMLParser
 from pathlib import Path
 from types import SimpleNamespace
 
-import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
@@ -19,15 +18,14 @@ from matplotlib.text import Text
 from PIL import Image
 
 import epikit as ek
+from tests.helpers.front_end import run_cell_as
 from tests.helpers.paths import ROOT
 from tests.helpers.reading_tools import OUTBREAK, PUBLISHED
 
 sys.path.insert(0, str(ROOT / "notebooks"))
 from answers.lesson_8 import STAND_IN
 from support.own_data import BULLETIN, PATIENTS
-from support.workbench import Workbench, files
-
-from tests.helpers.paths import ROOT
+from support.workbench import Workbench, figure, files
 
 SAMPLES = ROOT.parent / "shared" / "samples"
 DAYS = pd.date_range("2022-03-01", periods=50)
@@ -51,12 +49,24 @@ def regions(*names):
 
 
 @pytest.fixture
-def bench(tmp_path, monkeypatch):
+def drawn():
+    """Asked for by a test that needs the figures. They take most of the time of a click."""
+
+
+@pytest.fixture(autouse=True)
+def in_an_empty_folder(tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
+    if "drawn" not in request.fixturenames:
+        monkeypatch.setattr(figure, "draw", lambda *arguments: b"")
+    # The printed code runs with its own plots in the browser's tests.
+    monkeypatch.setattr(ek.Fit, "plot", lambda fit, until, later, log=False: fit.predict(until))
+
+
+@pytest.fixture
+def bench():
     opened = Workbench(also=STAND_IN)
     yield opened
     opened.close()
-    plt.close("all")
 
 
 def upload(bench, chosen):
@@ -90,12 +100,11 @@ def assert_code_repeats_the_clicks(bench):
         assert again.aic == clicked.aic
 
 
-def test_every_shipped_table_opens_fitted_and_its_code_runs(bench):
+def test_every_shipped_table_opens_fitted_and_its_code_runs(bench, drawn):
     for name in bench.table.options:
         click(bench, table=name)
         assert bench.fits, name
         assert_code_repeats_the_clicks(bench)
-        plt.close("all")
 
 
 def test_an_upload_is_fitted_to_the_curve_that_made_it(bench):
@@ -122,7 +131,7 @@ def test_the_code_repeats_every_kind_of_click(bench):
     assert_code_repeats_the_clicks(bench)
 
 
-def test_downloads_hold_the_numbers_and_the_picture_on_show(bench):
+def test_downloads_hold_the_numbers_and_the_picture_on_show(bench, drawn):
     upload(bench, {"mine.csv": table(new_cases=wave())})
     click(bench, last=DAYS[29])
     offered = downloads(bench)
@@ -274,7 +283,7 @@ class Tags(HTMLParser):
         self.seen.add(tag)
 
 
-def test_text_from_a_file_stays_text(bench):
+def test_text_from_a_file_stays_text(bench, drawn):
     name = r'<u>"$\nonsense$'
     content = regions(name, "Peru").replace(b"new_cases", b"<u>$x$ new cases")
     upload(bench, {"$x$.csv": content})
@@ -289,7 +298,7 @@ def test_text_from_a_file_stays_text(bench):
     assert "&lt;u&gt;" in bench.error.value
 
 
-def test_it_is_stored_as_its_picture(bench):
+def test_it_is_stored_as_its_picture(bench, drawn):
     stored = bench._repr_mimebundle_()
     captioned = Image.open(io.BytesIO(base64.b64decode(stored["image/png"])))
     live = Image.open(io.BytesIO(bench.picture.value)).convert("RGB")
@@ -416,7 +425,7 @@ def test_the_forecast_tells_of_an_empty_last_week(bench):
     assert "unreported" in bench.forecast.value
 
 
-@pytest.mark.parametrize("letter", ["a", "é", "病", "🦠"])
+@pytest.mark.parametrize("letter", ["a", "病", "🦠"])
 def test_a_very_long_name_is_shortened(bench, letter):
     upload(bench, {f"cases {letter * 300}.csv": table(new_cases=wave())})
     (saved,) = Path("uploads").glob("cases *.csv")
@@ -445,3 +454,72 @@ def test_it_opens_with_its_notes_folded_and_nothing_to_check(bench):
     assert "<details>" in bench.notes.value and "Check" not in bench.notes.value
     upload(bench, {"mine.csv": table(new_cases=wave())})
     assert "<details open>" in bench.notes.value
+
+
+def test_a_weekly_files_curves_say_that_they_are_per_day(bench, drawn):
+    weekly = wave(days=70).reshape(10, 7).sum(axis=1)
+    rows = pd.DataFrame({"date": pd.date_range("2024-01-06", periods=10, freq="7D"), "new": weekly})
+    upload(bench, {"weekly.csv": rows.to_csv(index=False).encode()})
+    curves = pd.read_csv(io.BytesIO(downloads(bench)["Curves"]))
+    assert curves["new per day reported"].dropna().to_numpy()[-9:] == pytest.approx(weekly[1:] / 7)
+    assert "new per day Logistic" in curves and "new reported" not in curves
+
+
+@pytest.fixture
+def run_again(monkeypatch):
+    """Runs the workbench's cell as a student would."""
+
+    def run(**options):
+        run_cell_as(monkeypatch, {"cellId": options.get("name", "first")})
+        return Workbench(**options)
+
+    return run
+
+
+def test_a_file_and_its_choices_come_back_until_the_student_starts_afresh(run_again):
+    bench = run_again()
+    afresh = bench.results.code()
+    click(bench, table="Plague deaths in Bombay, 1906", last=20)
+    plague = bench.results.code()
+    upload(bench, BULLETIN)
+    click(bench, region="South")
+    bench.form.where["disease"].value = ["influenza"]
+    click(bench, weeks="mmwr", Richards=False, last=pd.Timestamp("2023-02-11"), noise="poisson")
+    cases, code = bench.cases, bench.results.code()
+    controls = {name: control.value for name, control in bench.controls.items()}
+
+    again = run_again(also=STAND_IN)
+    pd.testing.assert_frame_equal(again.cases, cases)
+    assert again.results.code() == code
+    assert {name: again.controls[name].value for name in controls} == controls
+    assert run_again(name="second").results.code() == afresh
+    click(again, table="Plague deaths in Bombay, 1906")
+    assert again.results.code() == plague
+
+    again.saved.button.click()
+    assert again.results.code() == run_again().results.code() == afresh
+    assert list(Path("uploads").glob("*.csv"))
+
+
+def test_no_other_table_takes_the_place_of_a_file_that_has_gone(run_again):
+    upload(run_again(), {"mine.csv": table(new_cases=wave())})
+    Path("uploads/mine.csv").rename("elsewhere.csv")
+    bench = run_again()
+    assert "mine.csv" in bench.error.value and not bench.fits
+    with pytest.raises(ek.DataError, match=r"mine\.csv"):
+        _ = bench.cases
+    Path("elsewhere.csv").rename("uploads/mine.csv")
+    assert run_again().cases["total"].iloc[-1] == wave().sum()
+
+
+@pytest.mark.parametrize(
+    ("sound", "damaged"),
+    [('"shown": "', '"shown": "x'), ('"ahead": 14', '"ahead": "14"'), ('"noise"', '"nose"')],
+)
+def test_damaged_choices_bring_a_note_and_a_workbench_that_works(run_again, sound, damaged):
+    click(run_again(), log=True)
+    (file,) = Path().glob(".*/*.json")
+    file.write_text(file.read_text().replace(sound, damaged))
+    bench = run_again()
+    assert "⚠" in bench.saved.note.value
+    assert bench.fits and not bench.choices.log

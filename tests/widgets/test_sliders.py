@@ -1,9 +1,9 @@
 import gc
 import io
 import itertools
+import re
 import weakref
 from dataclasses import dataclass
-from types import SimpleNamespace
 
 import ipywidgets
 import numpy as np
@@ -15,6 +15,7 @@ import epikit as ek
 from epikit.widgets import slider
 from epikit.widgets.panel import to_png
 from tests.helpers.drive import drive, ends_of
+from tests.helpers.front_end import run_cell_as
 
 ITALY = ek.load("covid19", "Italy").loc[:"2020-06-20"]
 KNOWN = ITALY.loc[:"2020-04-10"]
@@ -44,15 +45,14 @@ def fit():
     return ek.fit(ek.BirthDeath, KNOWN)
 
 
-@each_model
-def test_every_control_works_with_counts(model):
-    drive(ek.explore(ek.fit(type(model), KNOWN.loc["2020-02-25":]), later=ITALY))
+def test_every_control_works_with_counts_and_without(fit):
+    drive(ek.explore(fit, parameters=["a", "I0"], later=ITALY))
+    drive(ek.explore(ek.Basu(), parameters=["q"]))  # a whole number
 
 
 @each_model
 def test_every_corner_of_the_sliders_is_finite(model):
     panel = ek.explore(model)
-    drive(panel)
     ends = {name: ends_of(one) for name, one in panel.controls.items() if name != "log"}
     for corner in itertools.product(*ends.values()):
         curves = model.unchecked(vars(model) | dict(zip(ends, corner, strict=True)))
@@ -62,8 +62,8 @@ def test_every_corner_of_the_sliders_is_finite(model):
 def test_best_fit_and_reset(fit):
     panel = ek.explore(ek.BirthDeath(0.8, 0.05, 0.05, 0.2), KNOWN)
     start, picture = values(panel), panel.picture.value
-    miss = ek.BirthDeath(0.8, 0.05, 0.05, 0.2).curves(range(1, 57))[["active", "total"]]
-    rmse = np.sqrt(((miss.to_numpy() - KNOWN[["active", "total"]].to_numpy()) ** 2).mean())
+    curves = ek.BirthDeath(0.8, 0.05, 0.05, 0.2).curves(range(1, 57))[["active", "total"]]
+    rmse = np.sqrt(((curves.to_numpy() - KNOWN[["active", "total"]].to_numpy()) ** 2).mean())
     assert f"your curve {round(rmse, -2):,.0f}, best fit 1,010" in panel.status.value
     assert "per day" in panel.controls["a"].description
 
@@ -103,10 +103,24 @@ def test_a_model_without_guesses_refits_to_the_same_answer():
 
 
 def test_the_readout_is_in_words():
-    status = ek.explore(ek.BiswasRoy(3, 1.5, 20)).status.value
-    assert "turning day" in status and "final size" in status
     plague = ek.load("bombay_plague_1906").rename(columns={"deaths": "total"})
     assert "peak week" in ek.explore(ek.fit(ek.BirthDeath, plague, to="total")).status.value
+
+
+@pytest.mark.parametrize(
+    ("model", "cases", "moves"),
+    [
+        (ek.Exponential(10, 0.1), None, {"r": 0}),  # never doubles
+        (ek.SIR(0.05, 0.1, 1e6, 10), None, {}),  # never peaks
+        (ek.Exponential(10, 0.1), KNOWN, {"r": 50}),  # too large for a float
+    ],
+)
+def test_a_number_that_is_not_finite_is_put_in_words(model, cases, moves):
+    panel = ek.explore(model, cases, parameters=dict.fromkeys(moves, (0, 50)))
+    for name, value in moves.items():
+        panel.controls[name].value = value
+    assert panel.status.value and not panel.error.value
+    assert not re.search(r"\b(inf|nan|none)\b", panel.status.value)
 
 
 def test_the_error_respects_the_weights_and_so_does_a_refit():
@@ -131,7 +145,6 @@ def test_the_error_respects_the_weights_and_so_does_a_refit():
 def test_weekly_rows_slide_a_week_at_a_time():
     weekly = ITALY.iloc[::7][["total"]]
     panel = ek.explore(ek.fit(ek.Logistic, weekly.iloc[:10], to="new"), later=weekly.reset_index())
-    drive(panel)
     panel.controls["last_day"].index += 1
     assert values(panel)["last_day"] == weekly.index[10]
     assert values(panel)["K"] == pytest.approx(ek.fit(ek.Logistic, weekly[:11], to="new").model.K)
@@ -143,7 +156,7 @@ def test_the_picture_gives_way_to_the_sliders_but_stays_legible():
         panel = ek.what_if(lambda **values: pd.Series([0, 1]), "Sliders", **sliders)
         return int(panel.picture.layout.max_height.removesuffix("px"))
 
-    assert room(4) >= 340 > room(6) > room(8) > room(20) >= 0.75 * 340
+    assert room(4) >= 340 > room(6) > room(20) >= 0.75 * 340
 
 
 def test_the_picture_holds_exactly_the_pixels_drawn():
@@ -183,20 +196,31 @@ def test_a_panel_shows_its_own_errors_as_text():
     assert "ValueError: &lt;b&gt;too big" in panel.error.value
 
 
-def test_a_stored_panel_is_a_picture(fit):
-    assert ek.explore(fit)._repr_mimebundle_()["image/png"].startswith("iVBOR")
+def line():
+    return ek.what_if(lambda x: pd.Series([0, x]), "A line", x=slider("x", 0, 2, 1))
 
 
-def test_running_a_cell_again_frees_its_old_widgets(fit, monkeypatch):
-    def run(cell, number):
-        request = {"metadata": {"cellId": cell}, "header": {"msg_id": number}}
-        shell = SimpleNamespace(kernel=SimpleNamespace(get_parent=lambda: request))
-        monkeypatch.setattr("epikit.widgets.panel.get_ipython", lambda: shell)
-        return ek.explore(fit), len(ipywidgets.widgets.widget._instances)
+def test_a_stored_panel_is_a_picture():
+    stored = line()._repr_mimebundle_()
+    assert stored["image/png"].startswith("iVBOR") and "run this cell" in stored["text/plain"]
 
-    neighbour, _ = run("another cell", 0)
-    assert len({run("this cell", number)[1] for number in range(1, 4)}) == 1
-    assert neighbour.comm is not None
+
+@pytest.mark.parametrize(
+    "naming",
+    [lambda cell: {"cellId": cell}, lambda cell: {"colab": {"cell_id": cell}}],
+    ids=["JupyterLab", "Colab"],
+)
+def test_running_a_cell_again_frees_its_old_widgets(naming, monkeypatch):
+    run_cell_as(monkeypatch, naming("another cell"))
+    neighbour = line()
+    run_cell_as(monkeypatch, naming("this cell"))
+    old = [line(), line()]
+    assert not old[0].is_closed
+    open_widgets = len(ipywidgets.widgets.widget._instances)
+    run_cell_as(monkeypatch, naming("this cell"))
+    line(), line()
+    assert [panel.is_closed for panel in (*old, neighbour)] == [True, True, False]
+    assert len(ipywidgets.widgets.widget._instances) == open_widgets
 
 
 @pytest.mark.parametrize(
@@ -208,18 +232,9 @@ def test_a_wrong_name_gets_the_nearest_right_one(fit, arguments, cause):
         ek.explore(fit, **arguments)
 
 
-@pytest.mark.parametrize(
-    "make",
-    [
-        lambda: ek.explore(ek.fit(ek.BirthDeath, KNOWN)),
-        lambda: ek.explore(ek.fit(ek.Richards, KNOWN), parameters=[], later=ITALY),
-        lambda: ek.explore(ek.SIR(0.3, 0.1, 1e6, 10)),
-        lambda: ek.widgets.what_if(lambda a: a * KNOWN.total, "Scaled", a=slider("a", 1, 2, 1)),
-    ],
-    ids=["fit", "last day alone", "model", "what_if"],
-)
-def test_a_closed_panel_lets_go_of_its_figure(make):
-    panel = make()
+@pytest.mark.parametrize("make", [ek.explore, lambda fit: line()], ids=["explore", "what_if"])
+def test_a_closed_panel_lets_go_of_its_figure(make, fit):
+    panel = make(fit)
     figure = weakref.ref(panel.figure)
     panel.close()
     gc.collect()

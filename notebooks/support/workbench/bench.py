@@ -13,6 +13,7 @@ import epikit as ek
 from epikit import plots
 from epikit.reading import Outline, outline
 from epikit.widgets import Panel
+from epikit.widgets.saved_work import SavedWork
 from support.workbench import figure, files, page
 from support.workbench.choices import Choices, shipped
 from support.workbench.form import Form, asks_for_rows, look, offer, row
@@ -38,14 +39,16 @@ def _first_look(source: Any) -> Outline:
 class Workbench(Panel):
     """Read a file, fit it and download the results. `also` adds model classes of your own.
 
-    `.cases` is the table now on show, and `.fits` its fits by model name.
+    `.cases` is the table now on show, and `.fits` its fits by model name. The tables and
+    choices come back when the cell runs again. To keep a second workbench's apart from the
+    first's in one notebook, give it a `name`.
     """
 
-    def __init__(self, also: Sequence[type] | type = ()) -> None:
+    def __init__(self, also: Sequence[type] | type = (), name: str = "workbench") -> None:
         own = [also] if isinstance(also, type) else list(also)
         if not all(isinstance(model, type) for model in own):
             raise ek.DataError("also takes model classes, as in Workbench(also=[SEIR]).")
-        models = {model.__name__: model for model in [*MODELS, *own]}
+        self._models = models = {model.__name__: model for model in [*MODELS, *own]}
         self._colours = dict(zip(models, itertools.cycle([*plots.OTHERS, "#D55E00", "#0072B2"])))
         self.form = Form(list(models.values()), self._clicked)
         self.tables = shipped()  # each keeps its own choices
@@ -66,6 +69,8 @@ class Workbench(Panel):
         self.notes, self.report, self.take_away = widgets.HTML(), widgets.HTML(), widgets.HTML()
         self.busy = widgets.Label()
         self.forecast = widgets.HTML()
+        self.saved = SavedWork(name, self._restore)
+        self.form.ticks.children += (self.saved,)
         super().__init__(Figure(), {}, lambda: None)
 
         self.controls = {"table": self.table, "upload": self.upload, "path": self.path}
@@ -85,6 +90,7 @@ class Workbench(Panel):
         self.path.observe(self._typed, "value")
         self.open_path.on_click(self._typed)
         self.anyway.on_click(lambda _: self._do(self._take_anyway))
+        self.saved.load()
 
     @property
     def choices(self) -> Choices:
@@ -107,6 +113,24 @@ class Workbench(Panel):
                 action()
         finally:
             self.busy.value = ""
+        tables = {name: choices.as_json() for name, choices in self.tables.items()}
+        self.saved.save({"shown": self.table.value, "tables": tables})
+
+    def _restore(self, work: dict[str, Any] | None) -> None:
+        tables = shipped()
+        shown = work["shown"] if work else next(iter(tables))
+        for name, plain in work["tables"].items() if work else ():
+            choices = Choices.from_json(plain, self._models)
+            if name in tables:  # the course may be installed somewhere else by now
+                choices = replace(choices, paths=tables[name].paths)
+            tables[name] = choices
+        if shown not in tables:
+            raise ValueError(f"it has no table called {shown}")
+        # If the file has gone, that is shown as an error: another table must not take its place.
+        with self.changing(), self.table.hold_sync():
+            self.tables, self.anyway.layout.display = tables, "none"
+            self.table.options = list(tables)
+            self.table.value = shown
 
     def _clicked(self, change: Any) -> None:
         def record() -> None:
@@ -199,7 +223,7 @@ class Workbench(Panel):
         return self._last_read[1]
 
     def redraw(self) -> None:
-        if self.is_closed:
+        if not self.controls:  # it is closed, or has yet to be told what to open on
             return
         earlier, self.results, self._shown_notes = self.results, None, ""
         self.status.value = ""

@@ -2,6 +2,7 @@
 
 import json
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -47,6 +48,31 @@ class Choices:
 
     def read(self) -> pd.DataFrame:
         return ek.read_cases(list(self.paths), self.region, quiet=True, **self.reading)
+
+    def as_json(self) -> dict[str, Any]:
+        """The choices as plain values. They name a file and its columns, but hold no row of it."""
+        plain = vars(self) | {"models": [model.__name__ for model in self.models]}
+        for end in ("first", "last"):
+            if isinstance(plain[end], pd.Timestamp):
+                plain[end] = plain[end].isoformat()
+            elif plain[end] is not None:
+                plain[end] = float(plain[end])
+        return plain
+
+    @classmethod
+    def from_json(cls, plain: dict[str, Any], models: Mapping[str, type]) -> "Choices":
+        """Undo `as_json`. A model of the student's own stays ticked only if it is in `models`."""
+        usual = vars(cls(()))
+        values = {name: plain[name] for name in usual}
+        values["models"] = [models[name] for name in values["models"] if name in models]
+        for name, value in values.items():
+            if isinstance(value, list):
+                values[name] = tuple(value)
+            elif name in ("first", "last") and isinstance(value, str):
+                values[name] = pd.Timestamp(value)
+            if usual[name] is not None and type(values[name]) is not type(usual[name]):
+                raise ValueError(f"{name} cannot be {value!r}")
+        return cls(**values)
 
     def among(self, offered: dict[str, list[str]]) -> "Choices":
         """These choices, without a `where` that names what the file no longer has."""

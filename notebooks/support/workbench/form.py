@@ -115,8 +115,8 @@ class Form:
         self.rows_shown, rows = _foldable("Choose rows", self.line_list, self._lists)
         self.columns_shown, columns = _foldable("Choose columns", *paired, *single)
         self.settings_shown, settings = _foldable("Show settings", *self.settings.values())
-        ticks = row(self.rows_shown, self.columns_shown, self.settings_shown)
-        self.folded = widgets.VBox([ticks, rows, columns, settings])
+        self.ticks = row(self.rows_shown, self.columns_shown, self.settings_shown)
+        self.folded = widgets.VBox([self.ticks, rows, columns, settings])
         self.fitting = widgets.VBox(
             [
                 self.first,
