@@ -30,11 +30,28 @@ def numbered(cases: pd.DataFrame) -> pd.DataFrame:
     return cases.set_axis((cases.index - DAY_1).days.rename(None) + 1)
 
 
-def flow_diagram() -> None:
+def daily_tables() -> tuple[dict[str, pd.DataFrame], dict[str, pd.DataFrame]]:
+    """Each country's counts from 1 March on: with rows by date, and with rows by day number."""
+    daily = {country: ek.load("covid19", country).loc[DAY_1:] for country in TABLES}
+    return daily, {country: numbered(cases) for country, cases in daily.items()}
+
+
+def same_kind_as_paper(by_day: dict[str, pd.DataFrame]) -> pd.DataFrame:
+    """Our active cases for India, and our totals for Italy and the USA."""
+    return pd.DataFrame({country: by_day[country][kind] for country, kind in KINDS.items()})
+
+
+def matched_on_day_70() -> dict[str, ek.SIR]:
+    """Each country's model, with the β that the paper prints for day 70."""
+    inputs, beta = ek.printed("pachpatte", "Inputs"), tables_1_to_3("beta").loc[70]
+    return {country: ek.SIR(beta[country], **inputs.loc[country]) for country in TABLES}
+
+
+def flow_diagram(births: bool = True) -> None:
     """The three compartments, with each flow's rate on its arrow."""
     ax = plots.figure("Each arrow is a flow, in people per day")
-    ax.figure.set_size_inches(7.5, 2.5)
-    ax.set(xlim=(-1.7, 6.9), ylim=(-1.5, 0.9))
+    ax.figure.set_size_inches(7.5, 2.5 if births else 1.8)
+    ax.set(xlim=(-1.7 if births else -0.9, 6.9), ylim=(-1.5 if births else -0.7, 0.9))
     ax.set_axis_off()
 
     def arrow(start: tuple[float, float], end: tuple[float, float], colour: str) -> None:
@@ -45,13 +62,16 @@ def flow_diagram() -> None:
         ax.fill_between([left, right], -0.55, 0.55, color=COLOURS[name], alpha=0.35)
         ax.text(x, 0, f"${letter}$", ha="center", fontsize=20)
         ax.text(x, -0.35, name, ha="center", fontsize=11)
-        arrow((x, -0.55), (x, -1.4), "0.45")
-        ax.text(x + 0.1, -1.05, rf"deaths $\mu {letter}$", fontsize=11, color="0.35")
-    for start, end, name, rate, colour in [
-        (-1.7, -0.7, "births", r"$\mu N$", "0.45"),
+        if births:
+            arrow((x, -0.55), (x, -1.4), "0.45")
+            ax.text(x + 0.1, -1.05, rf"deaths $\mu {letter}$", fontsize=11, color="0.35")
+    flows = [
         (0.7, 2.3, "infection", r"$\beta I S/N$", "0.1"),
         (3.7, 5.3, "recovery", r"$\gamma I$", "0.1"),
-    ]:
+    ]
+    if births:
+        flows.append((-1.7, -0.7, "births", r"$\mu N$", "0.45"))
+    for start, end, name, rate, colour in flows:
         arrow((start, 0), (end, 0), colour)
         ax.text((start + end) / 2, 0.15, rate, ha="center", fontsize=14, color=colour)
         ax.text((start + end) / 2, -0.35, name, ha="center", fontsize=11, color=colour)
@@ -68,7 +88,8 @@ def against_our_counts(known: pd.DataFrame, by_day: dict[str, pd.DataFrame]) -> 
 
 def figure_1(models: dict[str, ek.SIR], known: pd.DataFrame) -> None:
     """Each country's SIR curve over its counts."""
-    axes = plots.figure("Matched on day 70, the curves miss the days before", panels=list(models))
+    title = "Matched on day 70, each curve lies below the earlier counts"
+    axes = plots.figure(title, panels=list(models))
     for ax, (country, model) in zip(axes, models.items(), strict=True):
         plots.lines(ax, model.curves(range(1, 71)).active.rename(f"SIR, R₀ = {model.R0:.2f}"))
         plots.points(ax, known[country].rename("_"), color="black", ms=5)
@@ -93,7 +114,7 @@ def reproduction_numbers(title: str, **estimates: pd.DataFrame) -> None:
 
 def figure_2a(from_day_1: pd.DataFrame) -> None:
     """The paper's reproduction numbers to day 70, and Table 4's from there."""
-    ax = plots.figure("Table 4 carries each country's last step straight on", "the paper's R₀")
+    ax = plots.figure("Table 4 extends the line through days 60 and 70", "the paper's R₀")
     plots.lines(ax, from_day_1.loc[:70], marker="o", ms=4)
     ax.set_prop_cycle(color=plots.OTHERS)  # the same colours again
     plots.lines(ax, pd.concat([from_day_1.loc[[70]], paper("Table 4")]), ls="--", label="_")
@@ -103,7 +124,7 @@ def figure_2a(from_day_1: pd.DataFrame) -> None:
 def figure_2b(known: pd.DataFrame, happened: pd.DataFrame) -> None:
     """Table 6 over the counts that were known, and those that came later."""
     line = pd.concat([known.loc[60:], paper("Table 6")])
-    title = "The straight line starts close, then the counts go their own way"
+    title = "The straight line is too low for India, and too high for Italy"
     axes = plots.figure(title, panels=[f"{country}: {kind}" for country, kind in KINDS.items()])
     for ax, (country, kind) in zip(axes, KINDS.items(), strict=True):
         colour = plots.COLOURS[kind]
