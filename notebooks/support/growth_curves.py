@@ -12,6 +12,7 @@ import epikit as ek
 from epikit import plots
 from epikit.widgets import Panel, canvas, choice, date_slider, slider
 from epikit.wording import digits
+from support.released import former_names
 
 Tables = Mapping[str, pd.DataFrame]
 
@@ -24,22 +25,12 @@ LABELS = {"new": "new cases per day", "total": "total cases"}
 DAY = pd.Timedelta(days=1)
 HUMANITY = 8e9  # people
 
-
-def growth_per_case(cases: pd.DataFrame) -> None:
-    """New cases ÷ total against the total, and the straight line nearest to them."""
-    growth = (cases.new / cases.total).set_axis(cases.total)
-    line = np.polynomial.Polynomial.fit(growth.index, growth, 1)
-    title = "Growth per case falls, but not quite in a straight line"
-    ax = plots.figure(title, "growth per case (per day)", "total cases")
-    plots.points(ax, growth, color=plots.COLOURS["new"], label="new ÷ total")
-    straight = pd.Series(line(growth.index.to_numpy()), growth.index)
-    plots.lines(ax, straight, color="0.5", lw=1.2, label="best straight line")
-    ax.xaxis.set_major_formatter(plots.short)
+__getattr__ = former_names(__name__)
 
 
 def three_shapes(K: float, r: float, tp: float) -> None:
     """Richards curves that differ only in a."""
-    title = "The smaller a is, the more is left after the turn"
+    title = "The smaller a is, the more cases come after the turning point"
     axes = plots.figure(title, "cases", panels=["total", "new per day"])
     shapes = [("a = 1, logistic", 1, "-"), ("a = 0, Gompertz", 0, "--"), ("a = −0.4", -0.4, "-.")]
     for ax, column in zip(axes, ["total", "new"], strict=True):
@@ -63,7 +54,7 @@ def side_by_side(title: str, fits: Sequence[ek.Fit], until: str) -> None:
 
 def with_and_without(china: pd.DataFrame, fits: Mapping[str, ek.Fit]) -> None:
     """China's daily counts, and the fits with and without the days of backlog."""
-    ax = plots.figure("Two days of backlog wreck the whole curve", LABELS["new"])
+    ax = plots.figure("Two days of backlog distort the whole curve", LABELS["new"])
     plots.points(ax, china.new.loc[:"2020-03-15"], label="_")
     for (label, fit), style in zip(fits.items(), ["-", ":"], strict=True):
         turn = fit.date(fit.model.turning_day)
@@ -112,7 +103,7 @@ def turn_and_size(models: Mapping[str, Any]) -> pd.DataFrame:
     return pd.DataFrame(rows, ["turning_day", "final_size"]).T
 
 
-def sizes_and_misses(fits: Mapping[tuple[str, str, str], ek.Fit]) -> pd.DataFrame:
+def sizes_and_rmse(fits: Mapping[tuple[str, str, str], ek.Fit]) -> pd.DataFrame:
     """The final size and RMSE of fits, which are given by country, curve and column fitted."""
     rows: dict[str, dict[tuple[str, str], str]] = {}
     for (country, name, column), fit in fits.items():
@@ -122,14 +113,15 @@ def sizes_and_misses(fits: Mapping[tuple[str, str, str], ek.Fit]) -> pd.DataFram
     return pd.DataFrame(rows).T
 
 
-def two_valleys(papers: Mapping[str, ek.Fit], others: Mapping[str, ek.Fit]) -> pd.DataFrame:
-    """For each country in `others`, its fit there beside its fit in the paper's valley."""
+def two_minima(papers: Mapping[str, ek.Fit], others: Mapping[str, ek.Fit]) -> pd.DataFrame:
+    """For each country in `others`, its fit there beside its fit at the paper's minimum."""
     rows: dict[str, dict[tuple[str, str], str]] = {country: {} for country in others}
     for country, row in rows.items():
-        for valley, fit in [("paper's valley", papers[country]), ("other valley", others[country])]:
-            row[valley, "RMSE"] = digits(fit.rmse, 3)
-            row[valley, "m"] = f"{fit.model.m:.0f}"
-            row[valley, "final size"] = digits(fit.model.final_size, 3)
+        fits = {"paper's minimum": papers[country], "other minimum": others[country]}
+        for minimum, fit in fits.items():
+            row[minimum, "RMSE"] = digits(fit.rmse, 3)
+            row[minimum, "m"] = f"{fit.model.m:.0f}"
+            row[minimum, "final size"] = digits(fit.model.final_size, 3)
     return pd.DataFrame(rows).T
 
 
@@ -142,10 +134,10 @@ def outcomes(models: Mapping[str, Mapping[str, Any]], countries: Tables) -> pd.D
         rows[country] = {
             "Richards' size": digits(models[country]["Richards"].final_size),
             "BiswasRoy's size": digits(size),
-            "passed on": f"{passed.day} {passed:%B}",
+            "that size passed on": f"{passed.day} {passed:%B}",
             "total on 31 July": digits(real),
-            "times that size": f"{real / size:.1f}",
-            "new per day": f"{cases.new.loc['2020-07-25':'2020-07-31'].mean():,.0f}",
+            "total ÷ that size": f"{real / size:.1f}",
+            "new per day, late July": f"{cases.new.loc['2020-07-25':'2020-07-31'].mean():,.0f}",
         }
     return pd.DataFrame(rows).T
 
