@@ -18,6 +18,7 @@ from typing import Any
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+SITE_PACKAGES = "Lib/site-packages" if os.name == "nt" else "lib/*/site-packages"
 RECEIPT = VENV / "epikit-install.json"
 ENVIRONMENT_PARTS = {
     *("bin", "scripts", "lib", "lib64", "include", "share", "etc", "man"),
@@ -25,6 +26,11 @@ ENVIRONMENT_PARTS = {
 }
 # Matplotlib builds its font cache once and says so on stderr, which would fail a lesson.
 BUILD_FONT_CACHE = "import matplotlib.font_manager"
+UNTESTED = (
+    "Note: the versions that the course was tested with could not be installed for this Python "
+    "(pip's reason is above), so the newest were installed instead. If a lesson fails, delete "
+    ".venv and start again with Python 3.12."
+)
 
 
 class SetupError(Exception):
@@ -98,14 +104,14 @@ def read_receipt() -> dict[str, Any] | None:
 
 def requirements() -> list[object]:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
-    listed = (ROOT / "requirements.txt").read_text(encoding="utf-8")
+    files = [ROOT / "requirements.txt", ROOT / "constraints.txt"]
+    listed = [file.read_text(encoding="utf-8") for file in files]
     return [listed, project["dependencies"], project["optional-dependencies"]["test"]]
 
 
 def records() -> list[Path]:
     """pip's lists of installed files, one for each package."""
-    libraries = "Lib" if os.name == "nt" else "lib/*"
-    return list(VENV.glob(f"{libraries}/site-packages/*.dist-info/RECORD"))
+    return list(VENV.glob(f"{SITE_PACKAGES}/*.dist-info/RECORD"))
 
 
 def packages() -> set[str]:
@@ -160,29 +166,60 @@ def install(testing: bool) -> bool:
     """Install the packages, and say whether they load."""
     print("Installing packages. This needs the internet and takes a few minutes.", flush=True)
     wanted = ["-r", "requirements.txt", *(["-e", ".[test]"] if testing else [])]
-    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    if subprocess.call([*pip, *wanted], cwd=ROOT, env=variables() | {"PIP_USER": "0"}):
-        raise SetupError(
-            "pip could not install the packages; its reason is above. Check your internet "
-            "connection and disk space, then run the same command again."
-        )
+    # Without --only-binary, a Python newer than the tested versions would try to compile them.
+    tested = ["-c", "constraints.txt", "--only-binary", ":all:"]
+    if not (wants_tested_versions() and pip_install(*wanted, *tested)):
+        if not pip_install(*wanted):
+            raise SetupError(
+                "pip could not install the packages; its reason is above. Check your internet "
+                "connection and disk space, then run the same command again."
+            )
+        if wants_tested_versions():
+            print(UNTESTED, flush=True)
     modules = "epikit, ipykernel, ipywidgets, jupyterlab.labapp, scipy.optimize"
     return runs(f"import {modules}; {BUILD_FONT_CACHE}", quietly=False)
 
 
-def runs(code: str, quietly: bool = True) -> bool:
-    command = [str(PYTHON), "-c", code]
+def wants_tested_versions() -> bool:
+    return os.environ.get("EPIKIT_VERSIONS") != "newest"
+
+
+def pip_install(*arguments: str) -> bool:
+    pip = [str(PYTHON), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
+    into_venv = variables() | {"PIP_USER": "0"}
     try:
-        return not subprocess.run(command, env=variables(), capture_output=quietly).returncode
+        return not subprocess.call([*pip, *arguments], cwd=ROOT, env=into_venv)
+    finally:
+        link_course()
+
+
+def link_course() -> None:
+    """Replace the course's full path, in the file that pip wrote, by a relative one.
+
+    Python 3.11 reads that file in the locale's encoding. On Windows, an accent in the path then
+    hides the course, or stops Python from starting at all.
+    """
+    for link in VENV.glob(f"{SITE_PACKAGES}/*epikit*.pth"):
+        if not link.read_bytes().isascii():
+            link.write_text(os.path.relpath(ROOT, link.parent), encoding="ascii")
+
+
+def runs(code: str, quietly: bool = True) -> bool:
+    """Whether the code succeeds where the lessons' kernels run."""
+    command, folder = [str(PYTHON), "-c", code], ROOT / "notebooks"
+    try:
+        done = subprocess.run(command, cwd=folder, env=variables(), capture_output=quietly)
     except OSError:
         return False
+    return not done.returncode
 
 
 def variables() -> dict[str, str]:
     """The variables of an activated environment, without those that point at another Python."""
-    kept = {k: v for k, v in os.environ.items() if k not in ("PYTHONHOME", "PYTHONPATH")}
+    kept = {k: v for k, v in os.environ.items() if k != "PYTHONHOME"}
     path = os.pathsep.join([str(PYTHON.parent), os.environ.get("PATH", os.defpath)])
-    return kept | {"PATH": path, "VIRTUAL_ENV": str(VENV)}
+    # Python skips a hidden .pth file, and iCloud hides those in .venv. So name the course here too.
+    return kept | {"PATH": path, "VIRTUAL_ENV": str(VENV), "PYTHONPATH": str(ROOT)}
 
 
 def hand_over(*arguments: str) -> int:

@@ -22,11 +22,11 @@ jobs:
       fail-fast: false
       matrix:
         os: [ubuntu-latest, windows-latest, macos-latest]
-        python: ["3.11", "3.13"]
+        python: ["3.11", "3.x"] # the oldest and the newest
         versions: [newest]
         include:
           - { os: ubuntu-latest, python: "3.11", versions: oldest }
-          - { os: ubuntu-latest, python: "3.12", versions: pinned } # as on Binder
+          - { os: ubuntu-latest, python: "3.12", versions: pinned } # as students get
     defaults:
       run:
         shell: bash

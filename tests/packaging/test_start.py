@@ -15,9 +15,9 @@ from tools import environment
 @pytest.fixture
 def steps(tmp_path, monkeypatch):
     """A checkout in which pip is replaced by writing one small package. Lists the slow steps."""
-    root = tmp_path / "my course"
-    root.mkdir()
-    for name in ("pyproject.toml", "requirements.txt"):
+    root = tmp_path / "José Álvaro"
+    (root / "notebooks").mkdir(parents=True)
+    for name in ("pyproject.toml", "requirements.txt", "constraints.txt"):
         shutil.copy(ROOT / name, root)
     for name in ("VENV", "PYTHON", "RECEIPT", "ROOT"):
         path = getattr(environment, name).relative_to(environment.ROOT)
@@ -60,7 +60,7 @@ def test_later_starts_install_nothing(steps):
         lambda: environment.RECEIPT.write_bytes(b"{}"),
         lambda: environment.RECEIPT.write_bytes(b'{"ro'),
         lambda: environment.RECEIPT.write_bytes(
-            environment.RECEIPT.read_bytes().replace(b"my course", b"old place")
+            environment.RECEIPT.read_bytes().replace(b"lvaro", b"old place")
         ),
     ],
     ids=["python", "config", "file gone", "file emptied", "unfinished", "cut receipt", "moved"],
@@ -105,6 +105,38 @@ def test_other_things_in_dot_venv_are_never_deleted(steps, names, capsys):
     assert "left alone" in capsys.readouterr().err
     assert all(path.read_bytes() == b"mine" for path in paths)
     assert steps == []
+
+
+@pytest.mark.parametrize(
+    ("versions", "are_there", "tries", "notes"),
+    [("", True, [True], 0), ("", False, [True, False], 1), ("newest", True, [False], 0)],
+)
+def test_tested_versions_come_first(versions, are_there, tries, notes, monkeypatch, capsys):
+    pinned = []
+
+    def pip_install(*arguments):
+        pinned.append("constraints.txt" in arguments)
+        return are_there or not pinned[-1]
+
+    monkeypatch.setenv("EPIKIT_VERSIONS", versions)
+    monkeypatch.setattr(environment, "pip_install", pip_install)
+    monkeypatch.setattr(environment, "runs", lambda *_, **__: True)
+    assert environment.install(False)
+    assert pinned == tries
+    assert capsys.readouterr().out.count(environment.UNTESTED) == notes
+
+
+def test_kernels_find_the_course_in_any_locale_and_with_no_pth_file(steps):
+    environment.prepare(False)
+    (environment.ROOT / "epikit.py").touch()
+    link = packages() / "_epikit_course.pth"
+    link.write_text(str(environment.ROOT), encoding="utf-8")
+    environment.link_course()
+    assert link.read_bytes().isascii()
+    as_an_editor_starts_it = [environment.PYTHON, "-I", "-c", "import epikit"]
+    assert not subprocess.call(as_an_editor_starts_it, cwd=environment.ROOT / "notebooks")
+    link.unlink()
+    assert environment.runs("import epikit")
 
 
 def test_an_old_python_gets_a_plain_message():

@@ -12,7 +12,7 @@ PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["
 
 
 def test_the_version_is_past_the_last_release_and_is_the_one_to_cite():
-    assert Version(PROJECT["version"]) > Version("0.1.0")
+    assert Version(PROJECT["version"]) > Version("0.2.0")
     assert f"\nversion: {PROJECT['version']}\n" in (ROOT / "CITATION.cff").read_text("utf-8")
 
 
