@@ -118,7 +118,7 @@ def squares_by_hand(sum_of_squares: Any) -> str:
     expect(sum_of_squares, right, advice, slips, within=0.5)
     return (
         f"Tripling beats doubling by far. Notice that the last day supplies "
-        f"{residuals[-1] ** 2:.0f} of the {right:.0f}: least squares listens to large counts."
+        f"{residuals[-1] ** 2:.0f} of the {right:.0f}: large counts dominate least squares."
     )
 
 
@@ -132,8 +132,8 @@ def tripling_against_sir(tripling_on_day_8: Any, sir_on_day_8: Any) -> str:
     }
     advice = "For tripling_on_day_8, start from 3 boys and triple seven times, with **."
     expect(tripling_on_day_8, tripled, advice, slips, name="tripling_on_day_8")
-    slips = {counted: "Too high: that is about the day's count, the dot. Read the line."}
-    advice = "Tripling is right. Press Best fit, and read the line's height on 29 January."
+    slips = {counted: "That is about the day's count, the dot. Read the line."}
+    advice = "Tripling is right. Press Best fit, and read the line's value on 29 January."
     expect(sir_on_day_8, best_sir_curve().iloc[7], advice, slips, within=20, name="sir_on_day_8")
     return (
         f"The count was {counted:.0f}. Tripling fitted five days almost perfectly, and three days "

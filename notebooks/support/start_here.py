@@ -44,8 +44,8 @@ def squares_slider(counts: pd.Series) -> Panel:
     def update(factor: float) -> str:
         curve.set_ydata(seen[0] * factor ** (t - 1))
         residuals = seen - seen[0] * factor ** (days - 1)
-        for square, day, count, miss in zip(squares, days, seen, residuals, strict=True):
-            square.set_bounds(float(day), count, abs(miss) * days_per_boy, -miss)
+        for square, day, count, residual in zip(squares, days, seen, residuals, strict=True):
+            square.set_bounds(float(day), count, abs(residual) * days_per_boy, -residual)
         return f"Sum of squares: {residuals @ residuals:,.0f}"
 
     return Panel(ax.figure, {"factor": slider("growth factor per day", 2, 3.2, 2.5, 0.01)}, update)
