@@ -68,7 +68,7 @@ def length(cells: list[NotebookNode]) -> Length:
 
 
 def main() -> None:
-    for path in map(Path, sys.argv[1:] or sorted(NOTEBOOKS.glob("*.ipynb"))):
+    for path in [*map(Path, sys.argv[1:])] or sorted(NOTEBOOKS.glob("*.ipynb")):
         notebook = nbformat.read(path, 4)
         counted = length(core(notebook))
         print(f"{path.name}: {counted.minutes:.0f} of {stated_minutes(notebook)} minutes")

@@ -18,6 +18,7 @@ ANSWERS = Path(__file__).with_name("answers")
 LESSONS = sorted(NOTEBOOKS.glob("*.ipynb"))
 FOLDED = {"hint": "Hint", "solution": "Solution", "reveal": "What happens"}
 CHECKS = re.compile(r"^check[.(]", re.MULTILINE)
+DEFINES = re.compile(r"^(def|class) ", re.MULTILINE)
 NUMBER = re.compile(r"(?<![\w.,:/-])[-−]?\d+(?:,\d{3})*(?:\.\d+)?(?![\w:/-])")
 NOT_A_QUANTITY = re.compile(r"(?i)\b(exercise|lesson|section|table|equation|to)s? \d\.\d+|#+ \d+\.")
 
@@ -53,7 +54,7 @@ class Exercise:
 
     @property
     def variants_needed(self):
-        if re.search(r"^(def|class) ", self.cell.source, re.MULTILINE):
+        if DEFINES.search(self.cell.source):
             return 1
         if len(self.arguments) == 1 and '"a", "b"' in self.cell.source:
             return 0
@@ -111,9 +112,12 @@ def trial(kind, code, *expect, crashes=False):
 def taking_every_name(notebook, exercise):
     """Tries at the exercise that spoil each name that the cells below it read."""
     below = notebook.cells[notebook.cells.index(exercise.cell) + 1 :]
-    names = sorted(read_from_above(below) - {"check"})
+    # A function from one step of a build is used in the next, and reads what Python would give it.
+    functions = [one.solution for one in exercises(notebook) if DEFINES.search(one.solution)]
+    in_use = {"check"}.union(*(names_in(solution).read for solution in functions))
+    names = sorted(read_from_above(below) - in_use)
     blank_check = f'check("{exercise.name}"{", ..." * len(exercise.arguments)})'
-    take = f"{' = '.join(['sum', *names])} = 'mine'"
+    take = f"{' = '.join(['spare', *names])} = 'mine'"
     return [trial("names", f"{take}\n{blank_check}", "is waiting")]
 
 
