@@ -8,6 +8,7 @@ from epikit.cases import restart
 from epikit.errors import DataError
 from epikit.fitting.comparison import compare
 from epikit.fitting.fitter import fit, growing_windows
+from epikit.fitting.growth_rate import growth_rate
 from epikit.fitting.result import Fit
 from epikit.forecasting import backtest, forecast, leaderboard, wis
 from epikit.models.base import Model, parameter
@@ -45,6 +46,7 @@ __all__ = [
     "fit",
     "forecast",
     "growing_windows",
+    "growth_rate",
     "leaderboard",
     "load",
     "parameter",

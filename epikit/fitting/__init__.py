@@ -16,4 +16,5 @@ The rest can wait:
     diagnostics                 what is wrong with it
     wald, profile, bootstrap    its intervals
     prediction, comparison      its bands, and its rank by AIC
+    growth_rate                 a regression built from the same parts
 """

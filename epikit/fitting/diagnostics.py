@@ -36,7 +36,7 @@ def problems_of(fit: Estimate) -> list[str]:
     cautions = [fit.clock.worded(caution) for caution in fit.model.cautions(times)]
     about_the_search = [*_rough(fit), *(_idle(fit) or _unsettled(fit)), *_on_bounds(fit)]
     doubts, misfits = _doubts_and_misfits(fit)  # a mistake in the table may cause all the rest
-    return [*doubts, *about_the_search, *cautions, *misfits, *_overdispersed(fit)]
+    return [*doubts, *_falling(fit), *about_the_search, *cautions, *misfits, *_overdispersed(fit)]
 
 
 def remarks_on(fit: Estimate) -> list[str]:
@@ -100,6 +100,23 @@ def _unsettled(fit: Estimate) -> list[str]:
             "Fix it at a known value, or use more days."
         )
     return problems
+
+
+def _falling(fit: Estimate) -> list[str]:
+    """A curve whose new cases can only rise answers a decline with a growth rate of about 0."""
+    table, fitted = Table(fit.cases), {series.column for series in fit.search.target.series}
+    if not fitted & {"total", "new"} or len((new := table.new).t) < 4:
+        return []
+    trend = np.corrcoef(new.t, np.arcsinh(new.counts / new.days))[0, 1]
+    if not trend * np.sqrt((len(new.t) - 2) / (1 - min(trend**2, 0.999))) < -2.5:  # a t test
+        return []
+    curve = fit.model.at(new.t).get("new", np.nan * new.t)
+    if not (curve >= 0.99 * np.maximum.accumulate(curve)).all():
+        return []
+    return [
+        "New cases are falling, but the fitted curve's are not, so its growth rate and doubling "
+        "time mean nothing. ek.growth_rate(cases) measures a decline, and gives its halving time."
+    ]
 
 
 def _on_bounds(fit: Estimate) -> list[str]:
@@ -193,10 +210,12 @@ def _total_falls(fit: Estimate, series: Series) -> bool:
 
 def _overdispersed(fit: Estimate) -> list[str]:
     """With Poisson noise, the deviance is about the degrees of freedom."""
-    if fit.noise != "poisson" or fit.found.error < 2 * fit.degrees_of_freedom + 10:
+    most = {"poisson": 2, "own": 4}.get(fit.noise, math.inf)  # heavy tails lose more by right
+    if fit.found.error < most * fit.degrees_of_freedom + 10:
         return []
+    noise = "Poisson noise" if fit.noise == "poisson" else "your likelihood"
     return [
-        "The counts scatter far more than Poisson noise allows, so the intervals are too narrow. "
+        f"The counts scatter far more than {noise} allows, so the intervals are too narrow. "
         "Try noise='negbin'."
     ]
 
@@ -215,9 +234,9 @@ def _doubt_about(fit: Estimate, series: Series, expected: Array) -> str:
     """A sentence on what is amiss in the counts behind this series, if anything is."""
     table = Table(fit.cases)
     is_exact = np.allclose(series.counts, expected, rtol=1e-3, atol=1)
-    if not is_exact and (mistaken := _mistaken_column(table, series)):
+    if not is_exact and (mistaken := mistaken_column(table, series)):
         return mistaken
-    if incomplete := _dropped_rows(table, series) or _earlier_deaths(series, expected):
+    if incomplete := dropped_rows(table, series) or _earlier_deaths(series, expected):
         return incomplete
     stray = (
         _stray_total(table, series)
@@ -234,7 +253,7 @@ def _doubt_about(fit: Estimate, series: Series, expected: Array) -> str:
     )
 
 
-def _mistaken_column(table: Table, series: Series) -> str:
+def mistaken_column(table: Table, series: Series) -> str:
     """Running totals given as new cases, or the reverse."""
     column = "total" if series.column == "new" and not table.has("new") else series.column
     if series.column in ("new", "total") and table.has("new") and _never_falls(table.new.counts):
@@ -245,7 +264,7 @@ def _mistaken_column(table: Table, series: Series) -> str:
     return doubt_about_total(column, table.levels(column).counts) if column in CUMULATIVE else ""
 
 
-def _dropped_rows(table: Table, series: Series) -> str:
+def dropped_rows(table: Table, series: Series) -> str:
     """A count after a gap is taken to cover it. Is it no greater than those beside it?"""
     if series.column != "new" or table.has("total"):
         return ""
@@ -395,7 +414,7 @@ _CLEARLY_LOWER = 4  # in units of σ²: more than a 95% interval allows
 
 def too_narrow(fit: Estimate) -> str:
     """A remark if neighbouring residuals are alike. Every interval takes them to be independent."""
-    if not _is_autocorrelated(fit):
+    if not is_autocorrelated(fit):
         return ""
     remark = "The residuals are autocorrelated, so these intervals are too narrow."
     has_new_cases = Table(fit.cases).knows("new") and "new" in fit.model.at(fit.search.target.times)
@@ -410,7 +429,7 @@ def too_narrow(fit: Estimate) -> str:
     return f'{remark} {advice}:\n{call}.intervals(method="profile")'
 
 
-def _is_autocorrelated(fit: Estimate) -> bool:
+def is_autocorrelated(fit: Estimate) -> bool:
     """Compare the residuals with noise of the same sizes, independent or else piled up."""
     counts = fit.search.target.counts
     sizes = abs(counts - fit.expected)
@@ -485,6 +504,8 @@ def _written(value: Any) -> str:
     """A value as one would type it, to ten digits and without NumPy's wrappers."""
     if isinstance(value, str):
         return f'"{value}"'
+    if callable(value):
+        return 'fit.options["noise"]'
     if isinstance(value, dict):
         return "{" + ", ".join(f'"{name}": {_written(item)}' for name, item in value.items()) + "}"
     if np.ndim(value):

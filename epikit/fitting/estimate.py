@@ -14,6 +14,7 @@ import pandas as pd
 from epikit.clock import LAST_DATED_DAY, Clock
 from epikit.errors import DataError, unknown
 from epikit.fitting.coordinates import LONG_STEP
+from epikit.fitting.noise import OwnNoise
 from epikit.fitting.search import Optimum, Search
 from epikit.models.base import Array, Model
 
@@ -44,7 +45,7 @@ class Estimate:
 
     @property
     def noise(self) -> str:
-        """One of "normal", "poisson" and "negbin"."""
+        """One of "normal", "poisson", "negbin" and, for a function, "own"."""
         return self.search.noise.kind
 
     @property
@@ -88,10 +89,8 @@ class Estimate:
 
     @property
     def dispersion(self) -> float:
-        """k in variance = mean + mean²/k. It is infinite for Poisson noise, and NaN for normal."""
-        if self.noise == "normal":
-            return math.nan
-        return self.search.noise.k
+        """k in variance = mean + mean²/k. It is infinite for Poisson noise, and otherwise NaN."""
+        return self.search.noise.k if self.noise in ("poisson", "negbin") else math.nan
 
     @cached_property
     def jacobian(self) -> Array:
@@ -110,7 +109,14 @@ class Estimate:
         lengths = np.linalg.norm(self.jacobian, axis=0)
         lengths = np.maximum(lengths, 1e-12 * lengths.max() + 1e-100)
         _, singular_values, directions = np.linalg.svd(self.jacobian / lengths, full_matrices=False)
-        return directions.T / np.maximum(singular_values, 1e-12) / lengths[:, None]
+        spread = directions.T / np.maximum(singular_values, 1e-12) / lengths[:, None]
+        if isinstance(noise := self.search.noise, OwnNoise):  # its variance was only a likeness
+            with np.errstate(all="ignore"):
+                shares = noise.curvature(self.expected) * noise.variance(self.expected)
+            shifts = self.jacobian @ spread
+            information, axes = np.linalg.eigh(shifts.T * np.nan_to_num(shares, posinf=1) @ shifts)
+            spread = spread @ axes / np.sqrt(np.maximum(information, 1e-12))
+        return spread
 
     @cached_property
     def yardsticks(self) -> list[float]:
@@ -140,7 +146,7 @@ class Estimate:
     @property
     def estimated(self) -> int:
         """How many numbers were estimated: the free parameters, and the noise's σ or k."""
-        return len(self.found.values) + (self.noise != "poisson")
+        return len(self.found.values) + (self.noise in ("normal", "negbin"))
 
     @property
     def aic(self) -> float:

@@ -12,8 +12,8 @@ import pandas as pd
 
 from epikit.cases import numbers_its_rows
 from epikit.errors import DataError, unknown
-from epikit.fitting.multistart import find_optimum, to_negative_binomial
-from epikit.fitting.noise import Noise
+from epikit.fitting.multistart import find_optimum, to_negative_binomial, to_own_likelihood
+from epikit.fitting.noise import Likelihood, Noise, OwnNoise
 from epikit.fitting.own_models import (
     examine,
     model_class_of,
@@ -49,7 +49,7 @@ def fit(
     fixed: Mapping[str, Any] | None = None,
     start: Mapping[str, float] | None = None,
     bounds: Bounds | None = None,
-    noise: str = "normal",
+    noise: str | Likelihood = "normal",
     weights: Mapping[str, float | pd.Series] | None = None,
 ) -> Fit:
     """Find the parameters that bring a model closest to the counts. It needs no starting values.
@@ -68,9 +68,11 @@ def fit(
         Values to search from. Naming a parameter here frees it.
     bounds : dict, optional
         (low, high) by name, in place of the model's own. None lifts a bound.
-    noise : {"normal", "poisson", "negbin"}
+    noise : {"normal", "poisson", "negbin"} or function
         "normal" is least squares, as in the papers. The other two are likelihoods for the new
-        cases between rows, and "negbin" gives the most honest intervals.
+        cases between rows, and "negbin" gives the most honest intervals. A function
+        `f(observed, expected)` gives each count's log-likelihood, as `scipy.stats.poisson.logpmf`
+        does. It is applied to the columns as they stand, so totals stay totals.
     weights : dict, optional
         By column, a number or a Series indexed like the cases. It multiplies that column's
         residuals, so it is 1/σ. For normal noise only.
@@ -104,17 +106,20 @@ def fit(
     with quietly(model_class), working(f"Fitting {model_class.__name__}"):
         # 1. Choose the free parameters, the counts to follow and how to weight each residual.
         search, notes = prepare(model_class, table, options)
-        # 2. Make sure that a model of one's own does what a search relies on.
+        # 2. Make sure that a model or a likelihood of one's own does what a search relies on.
         search, notes_on_model = examine(search, start)
+        own = OwnNoise(noise, search.target.counts) if callable(noise) else None
         # 3. Let the model read starting values off the counts.
         read_off = model_class.guesses(table.t, table.for_guesses(), search.fixed)
         guesses, guesses_again = tee({**guess, **start} for guess in read_off)
         # 4. Go downhill from there, to the least sum of squared residuals.
         optimum = find_optimum(search, guesses, start)
         search, optimum = reexamine(search, optimum)
-        # 5. A negative binomial also has a dispersion to estimate.
+        # 5. A negative binomial, or a likelihood of one's own, goes on from that optimum.
         if noise == "negbin":
             search, optimum = to_negative_binomial(search, optimum, guesses_again)
+        elif own:
+            search, optimum = to_own_likelihood(search, optimum, guesses_again, own)
     return Fit(table.cases.copy(), table.clock, search, optimum, notes + notes_on_model, options)
 
 
@@ -194,8 +199,9 @@ def prepare(model_class: type[Model], table: Table, options: dict) -> tuple[Sear
         names = list(solved(trial(), table.t))
         return [*names, "new"] if "total" in names and "new" not in names else names
 
-    columns = choose_columns(model_class, table, to, kind, curves)
-    series, notes = choose_series(table, columns, kind)
+    taken_as = "normal" if callable(kind) else kind  # a function gets the columns as they stand
+    columns = choose_columns(model_class, table, to, taken_as, curves)
+    series, notes = choose_series(table, columns, taken_as)
     notes = [*_row_numbers(table), *_misnamed(model_class, table, to), *notes]
     needs_day_before = any(
         each.since is not None and table.t[0] - 1 in each.since for each in series
@@ -206,8 +212,9 @@ def prepare(model_class: type[Model], table: Table, options: dict) -> tuple[Sear
             f"Left out, as {model_class.__name__} does not reach back to the day before: the first "
             "row's new cases. To compare it with other models, set that count to NaN."
         )
-    # A negative binomial starts as a Poisson fit, since its dispersion needs a curve to go by.
-    noise = Noise("normal" if kind == "normal" else "poisson")
+    # Any likelihood starts as a Poisson fit, whose scale has a formula, if the counts allow one.
+    is_normal = kind == "normal" or any((each.counts < 0).any() for each in series)
+    noise = Noise("normal" if is_normal else "poisson")
     if weights:
         series, stacked = weigh(table, series, weights)
         noise = Noise("normal", weights=stacked)

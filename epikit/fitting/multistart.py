@@ -7,6 +7,8 @@ from itertools import islice
 
 import numpy as np
 
+from epikit.errors import DataError
+from epikit.fitting.noise import Noise
 from epikit.fitting.search import Optimum, Search
 from epikit.fitting.table import Series
 from epikit.models.base import Array, Values
@@ -102,6 +104,18 @@ def to_negative_binomial(
         rival = _descend_roughly(search, search.point(scaled))
         if rival.error < optimum.error - 1e-3:
             search, optimum = with_dispersion(search, search.descend(search.point(rival.values)))
+    return search, optimum
+
+
+def to_own_likelihood(
+    first: Search, optimum: Optimum, guesses: Iterator[Values], noise: Noise
+) -> tuple[Search, Optimum]:
+    """Go on from a first fit. Nothing is known of this likelihood's minima, so scout too."""
+    search = replace(first, noise=noise)
+    scaled = [first.descend(first.point(guess), steps=1).values for guess in islice(guesses, 2)]
+    optimum = scout(search, scaled, search.descend(search.point(optimum.values)))
+    if not optimum.is_finite:
+        raise DataError("noise gives NaN or an infinite value for every curve that was tried.")
     return search, optimum
 
 

@@ -1,18 +1,26 @@
 """How counts scatter about a curve, and so how much each residual should weigh."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.special import betaln, digamma, gammaln, xlog1py, xlogy
 
 from epikit.clock import Array
+from epikit.errors import DataError
 
+Likelihood = Callable[[Array, Array], Any]  # (observed, expected) -> each count's log-likelihood
 NOISES = ("normal", "poisson", "negbin")
 _LEAST_MEAN = 1e-6  # a case where a model expects none is very unlikely, but not impossible
 _LEAST_K, _GREATEST_K = 1e-3, 1e7  # the greatest is as good as Poisson
 _GREATEST_POISSON_RATE = 1e15  # NumPy cannot draw from much more
+_FORM = (
+    "noise(observed, expected) must give one log-likelihood for each count, with no sum, as "
+    "scipy.stats.poisson.logpmf does."
+)
 
 
 @dataclass(frozen=True)
@@ -106,3 +114,75 @@ class Noise:
             rates = rates * np.maximum(random.gamma(k, 1 / k, means.shape), 1e-300)
         drawable = rates < _GREATEST_POISSON_RATE
         return np.where(drawable, random.poisson(np.where(drawable, rates, 0)), rates)
+
+
+class OwnNoise(Noise):
+    """A likelihood of one's own, `f(observed, expected)`, for these counts.
+
+    The search needs a sum of squares. As for the other likelihoods, each square is twice what its
+    count's log-likelihood falls short of its peak, so the peaks are found first.
+    """
+
+    def __init__(self, function: Likelihood, counts: Array) -> None:
+        super().__init__("own")
+        self.function, self.counts = function, counts
+        self._require_a_log_likelihood()
+        u = np.arcsinh(counts)
+        for step in 8 * 0.5 ** np.arange(40):  # each count's peak, by ever shorter steps
+            tries = u + np.array([[0], [-step], [step]])
+            u = np.choose(np.fmax(self.each(np.sinh(tries)), -np.inf).argmax(axis=0), tries)
+        self.best_means, self.peaks = np.sinh(u), self.each(np.sinh(u))
+
+    def each(self, means: Array) -> Array:
+        """Each count's log-likelihood, for one row of means or several."""
+        rows = np.where(abs(means) < _LEAST_MEAN, _LEAST_MEAN, means).reshape(-1, len(self.counts))
+        return np.reshape([self.function(self.counts.copy(), row) for row in rows], means.shape)
+
+    def residuals(self, counts: Array, means: Array) -> Array:
+        lost = np.maximum(self.peaks - self.each(means), 0)
+        return np.copysign(np.sqrt(2 * lost), means - self.best_means)
+
+    def variance(self, means: Array) -> Array:
+        """That of the normal noise under which each count would lose as much likelihood."""
+        gaps, least = means - self.best_means, 1e-3 * (abs(self.best_means) + 1)
+        gaps = np.where(abs(gaps) > least, gaps, least)
+        return gaps**2 / np.fmax(self.residuals(self.counts, self.best_means + gaps) ** 2, 1e-100)
+
+    def curvature(self, means: Array) -> Array:
+        """Minus each log-likelihood's second derivative, over a step wide enough to span a kink."""
+        step = np.minimum(np.sqrt(self.variance(means)) / 2, (abs(means) + _LEAST_MEAN) / 5)
+        return (2 * self.each(means) - self.each(means - step) - self.each(means + step)) / step**2
+
+    def log_likelihood(self, counts: Array, means: Array) -> float:
+        return float(self.each(means).sum())
+
+    def draw(self, means: Array, random: np.random.Generator, sigma: float | Array = 1) -> Array:
+        raise DataError(
+            "The bootstrap and observation bands draw random counts, and a likelihood of your own "
+            "does not say how to. Use method='wald' or 'profile', and interval='curve'."
+        )
+
+    def _require_a_log_likelihood(self) -> None:
+        counts, near = self.counts, 1.01 * self.counts + 0.1
+        try:
+            values = np.array(self.function(counts.copy(), near.copy()), dtype=float)
+        except Exception as error:
+            raise DataError(f"noise fails with {type(error).__name__}: {error}. {_FORM}") from error
+        if values.shape != counts.shape:
+            raise DataError(f"noise gives shape {values.shape} for {len(counts)} counts. {_FORM}")
+        for row in np.flatnonzero(~np.isfinite(values)):
+            raise DataError(
+                f"noise gives {values[row]} for observed = {counts[row]:g} and expected = "
+                f"{near[row]:g}. Can this likelihood take such a count? To leave it out, set it to "
+                f"NaN. {_FORM}"
+            )
+        if np.mean(self.each(1e9 * (abs(counts) + 1)) >= np.minimum(values, 0)) > 0.5:
+            raise DataError(
+                "noise does not fall far as the curve moves away from the counts. Does it have the "
+                f"wrong sign, as an error has, or is it a probability without its log? {_FORM}"
+            )
+        if not np.allclose(self.each(np.append(2 * near[0] + 1, near[1:]))[1:], values[1:], 1e-12):
+            raise DataError(
+                "One count's value from noise depends on other counts, or on chance. Fix any "
+                f"scatter at a number, and try several. {_FORM}"
+            )

@@ -63,7 +63,7 @@ def _as_model(plain: type) -> type[Model]:
     return maker(plain.__name__, (plain, Model), {})
 
 
-copyreg.pickle(_MadeFromPlain, lambda made: (_as_model, (made.__bases__[0],)))
+copyreg.pickle(_MadeFromPlain, lambda made: (_as_model, made.__bases__[:1]))  # type: ignore
 
 
 # Trying the model, before the search and at its end.

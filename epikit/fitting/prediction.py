@@ -143,7 +143,9 @@ class Bands:
         days = np.median(series.days)
         daily = days**-0.5 if self.fit.noise == "normal" else days**0.5
         sigmas = daily * np.resize(self.sigmas, (len(means), 1))
-        noise = replace(self.fit.search.noise, weights=self._weights(series, t))
+        noise = self.fit.search.noise
+        if noise.kind == "normal":
+            noise = replace(noise, weights=self._weights(series, t))
         return noise.draw(means, self.random, sigmas)
 
     def _weights(self, series: Series, t: Array) -> Array:

@@ -304,6 +304,7 @@ _FITTED_BY = {
     "normal": "least squares",
     "poisson": "Poisson likelihood",
     "negbin": "negative-binomial likelihood",
+    "own": "a likelihood of your own",
 }
 _COLOURS = {"Note": "transparent", "Remark": "#999999", "Problem": "#D55E00"}
 

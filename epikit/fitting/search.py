@@ -126,8 +126,8 @@ class Search:
     @property
     def scale(self) -> str | None:
         """The parameter that a formula gives, so that it need not be searched."""
-        has_formula = self.shortcuts.scale in self.bounds and self.noise.kind != "negbin"
-        return self.shortcuts.scale if has_formula else None
+        has_formula = self.noise.kind in ("normal", "poisson")
+        return self.shortcuts.scale if has_formula and self.shortcuts.scale in self.bounds else None
 
 
 class Objective:

@@ -80,19 +80,22 @@ class Table:
 
     @cached_property
     def new(self) -> Series:
-        """New cases, each since the row before."""
+        """New cases, each since the row before, or since the last known total across a gap."""
         if not self.has("new"):
             rises = self.rises("total")
             return Series("new", rises.t, rises.counts, rises.since)
         counts = self["new"].copy()
         since = np.concatenate([self.t[:1] - 1, self.t[:-1]])
-        gaps = self.t - since
-        if (gaps != 1).any():
-            if "total" in self.cases:  # dropping rows leaves `new` stale, but not `total`
-                risen = np.diff(self["total"], prepend=np.nan)
-                counts = np.where((gaps != 1) & ~np.isnan(risen), risen, counts)
-            if np.median(gaps[1:]) != 1:
-                counts[0] = np.nan  # nothing says how many days it covers
+        if "total" in self.cases:  # dropping or blanking rows leaves `new` stale, but not `total`
+            rows = np.flatnonzero(~np.isnan(self["total"]))
+            before, after, so_far = rows[:-1], rows[1:], np.cumsum(~np.isnan(counts))
+            risen = np.diff(self["total"][rows])
+            gap = (self.t[after] - self.t[before] != 1) & (so_far[after - 1] == so_far[before])
+            gap &= risen != counts[after]  # such a total holds nothing for any blank row before it
+            counts[after[gap]], since[after[gap]] = risen[gap], self.t[before[gap]]
+        days = (self.t - since)[1:][~np.isnan(counts[1:])]
+        if (days != 1).any() and np.median(days) != 1:
+            counts[0] = np.nan  # nothing says how many days it covers
         return Series("new", self.t, counts, since).where(~np.isnan(counts))
 
     def for_guesses(self) -> dict[str, Array]:

@@ -16,6 +16,8 @@ from epikit.fitting.noise import NOISES
 from epikit.fitting.table import Series, Table
 from epikit.models.base import Array, Curves, Model, as_curves
 
+_FIRST_ROW = "Left out, as nothing says how many days they cover: the first row's new cases."
+
 
 class Target:
     """Several series, stacked into one row of counts."""
@@ -128,6 +130,8 @@ def choose_series(table: Table, columns: list[str], noise: str) -> tuple[list[Se
     notes = []
     for name in columns:
         series = _series(table, name, noise)
+        if series.column == "new" and table.has("new") and table["new"][0] > 0:
+            notes += [_FIRST_ROW] if table.t[0] not in series.t else []
         negative = series.counts < 0
         if noise != "normal" and negative.any():
             days = [table.clock.label(t) for t in series.t[negative]]
@@ -138,7 +142,7 @@ def choose_series(table: Table, columns: list[str], noise: str) -> tuple[list[Se
             )
             series = series.where(~negative)
         chosen.setdefault(series.name, series)
-    return list(chosen.values()), notes
+    return list(chosen.values()), list(dict.fromkeys(notes))
 
 
 def _series(table: Table, name: str, noise: str) -> Series:
@@ -189,9 +193,9 @@ def _rows_with_cases(series: Series) -> int:
 
 def indexed_like(table: Table, given_index: pd.Index, weights: Any, noise: Any) -> Any:
     """The weights as numbers, or as Series whose index is of the same kind as the case table's."""
-    if weights and noise in ("poisson", "negbin"):
+    if weights and noise != "normal":
         raise DataError(
-            f"weights are for noise='normal' only: {noise!r} noise weighs each count by itself. "
+            "weights are for noise='normal' only: a likelihood weighs each count by itself. "
             "Leave out one or the other."
         )
     return weights and {name: _aligned(table, given_index, name, weights[name]) for name in weights}

@@ -28,7 +28,7 @@ def multiplier(fit: Estimate, level: float) -> float:
     """The standard errors in half an interval. Where the scatter is estimated, Student's t."""
     require_a_level(level)
     upper = (1 + level) / 2
-    if fit.noise == "poisson":
+    if fit.noise in ("poisson", "own"):
         return ndtri(upper)
     return stdtrit(fit.degrees_of_freedom, upper) * _understatement(fit)
 
@@ -40,7 +40,7 @@ def require_a_level(level: float) -> None:
 
 def plausible_sigmas(fit: Estimate, random: np.random.Generator, draws: int) -> Array:
     """A column of values that `fit.sigma` might have. They make normal draws into Student's t."""
-    if fit.noise == "poisson":
+    if fit.noise in ("poisson", "own"):
         return np.ones((draws, 1))
     shares = random.chisquare(fit.degrees_of_freedom, (draws, 1)) / fit.degrees_of_freedom
     return fit.sigma * _understatement(fit) / np.sqrt(shares)

@@ -267,10 +267,10 @@ def is_built_in(model_class: type) -> bool:
     return vars(model_class).get("built_in") is True
 
 
-@cache
-def rewrites(model_class: type, *methods: str) -> bool:
-    """Whether the class replaces any of these methods of the model that it builds on."""
-    return any(sum(name in vars(base) for base in model_class.__mro__) > 1 for name in methods)
+def rewrites(model: Model, *methods: str) -> bool:
+    """Whether the class of `model` replaces any of these methods of the model it builds on."""
+    bases = () if is_built_in(type(model)) else type(model).__mro__
+    return any(sum(name in vars(base) for base in bases) > 1 for name in methods)
 
 
 def from_curve(name: str, read: Callable[[Curve], float]) -> Callable[[Formula], Formula]:

@@ -156,7 +156,7 @@ class BirthDeath(Model):
         (60, 2)
         """
         times = as_times(t)
-        if rewrites(type(self), "infection_rate", "rates", "active"):
+        if rewrites(self, "infection_rate", "rates", "active"):
             raise DataError("simulate knows only the paper's equations, and this has its own.")
         if not float(self.I0).is_integer() or self.mu < 0 or times.min() < 0 or runs < 1:
             raise DataError(
@@ -191,9 +191,7 @@ class BirthDeath(Model):
     @property
     def _has_own_rates(self) -> bool:
         """Whether a subclass has changed the rates, and left (8) as it was."""
-        return rewrites(type(self), "infection_rate", "rates") and not rewrites(
-            type(self), "active"
-        )
+        return rewrites(self, "infection_rate", "rates") and not rewrites(type(self), "active")
 
     def _step_by_step(self, t: Array) -> Curves:
         I, M, R = from_day_0(self.rates, [self.I0, self.I0, 0], t)

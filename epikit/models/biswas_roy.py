@@ -93,7 +93,7 @@ class BiswasRoy(Model):
         new = self.new_cases(np.maximum(t, JUST_AFTER_0)) * (t > 0)
         if only == {"new"}:
             return {"new": new}
-        if rewrites(type(self), "new_cases"):
+        if rewrites(self, "new_cases"):
             return {"new": new, "total": self._step_by_step(t)}
         # The paper integrates numerically, but there is a closed form.
         return {"new": new, "total": incomplete_gamma_integral(t, self.m, self.n, self.lam)}

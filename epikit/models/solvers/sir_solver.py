@@ -28,7 +28,7 @@ def curves(model: SIR, t: Array) -> Curves:
     S0, I0, removed0 = model.day_1
     total0 = I0 + removed0
     from_day_1 = np.maximum(t, 1)
-    if rewrites(type(model), "rates"):
+    if rewrites(model, "rates"):
         S, I, R, total = _follow_own_rates(model, from_day_1)
         first_infections = _infections(model, 1.0, S0, I0, removed0)
     else:
@@ -92,7 +92,7 @@ def _in_logarithms(model: SIR) -> tuple[Derivative, Array]:
 
 def has_own_rates(model: SIR) -> bool:
     """Whether a subclass has rewritten `rates`, for the same three states."""
-    if not rewrites(type(model), "rates"):
+    if not rewrites(model, "rates"):
         return False
     _, *states = required_arguments(model.rates) or ["t", *"SIR"]  # as with *args
     return [name[0].upper() for name in states] == ["S", "I", "R"]
