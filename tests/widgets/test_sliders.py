@@ -200,6 +200,15 @@ def line():
     return ek.what_if(lambda x: pd.Series([0, x]), "A line", x=slider("x", 0, 2, 1))
 
 
+@pytest.mark.parametrize("log", [False, True])
+def test_the_axis_keeps_a_curve_in_view_as_it_grows_and_shrinks(log):
+    height = slider("height", 1, 1e6, 10, log=True)
+    panel = ek.what_if(lambda x: pd.Series([1, x]), "A line", log=log, x=height)
+    for height.value in (1e5, 3):
+        top = panel.figure.axes[0].get_ylim()[1]
+        assert height.value <= top <= (1000 if log else 6) * height.value
+
+
 def test_a_stored_panel_is_a_picture():
     stored = line()._repr_mimebundle_()
     assert stored["image/png"].startswith("iVBOR") and "run this cell" in stored["text/plain"]
