@@ -14,8 +14,8 @@ from epikit.cases import COLUMNS, CUMULATIVE
 from epikit.errors import DataError
 from epikit.reading import dates, line_lists, names, numbers
 from epikit.reading.layout import Layout, check_roles, each
-from epikit.reading.options import CHECK, COUNT_ROLES, ROLE_OF, dated
-from epikit.reading.rows import by_date, check_rows, note_mixture, rows_of, summed
+from epikit.reading.options import CHECK, COUNT_ROLES, ROLE_OF, dated, some
+from epikit.reading.rows import by_date, check_rows, rows_of, side_by_side, summed, unused_columns
 
 Key = tuple[str, str]  # what is counted, and "new" or "total"
 RUNNING = {"cases": "total", "deaths": "deaths", "recovered": "recovered"}
@@ -48,6 +48,8 @@ def read(layout: Layout) -> dict[Key, pd.Series]:
     used = [f"date from {layout.date_name!r}"] if layout.date_name else ["dates from the header"]
     used += [f"{role} from {layout.roles[role]!r}" for role in given]
     layout.notes.insert(0, f"In {layout.grid.name}: {', '.join(used)}.")
+    if unused := [name for name in unused_columns(layout, rows) if name not in layout.ids]:
+        layout.notes.insert(1, f"Columns that were not used: {some(unused, 6)}.")
     _note_periods(layout, rows)
 
     found: dict[Key, pd.Series] = {}
@@ -130,6 +132,11 @@ def _settles_others(layout: Layout, role: str) -> bool:
 
 def _parts(layout: Layout, name: str, rows: np.ndarray) -> pd.DataFrame | None:
     """A row for each date and a column for each part to be added up. None if all is blank."""
+    if name in layout.sums:
+        found = {part: _parts(layout, part, rows) for part in layout.sums[name]}
+        if blank := [part for part, parts in found.items() if parts is None]:
+            layout.doubt(f"There are no counts in {some(blank)} to add to the others.")
+        return side_by_side([parts for parts in found.values() if parts is not None])
     if layout.indicator:
         rows = rows[layout.column(layout.indicator)[rows] == name]
     values = _values(layout, name, rows)
@@ -141,7 +148,6 @@ def _parts(layout: Layout, name: str, rows: np.ndarray) -> pd.DataFrame | None:
         rows, when, values = rows[real], when[real], values[real]
     layout.check_times(rows, when)
     parts = by_date(layout, rows, when, values)
-    note_mixture(layout, rows)
     if (np.nan_to_num(parts.to_numpy(), neginf=0) % 1).any():
         if not layout.options.counts:
             _check_not_rates(layout, layout.value_name or name, rows)
@@ -181,7 +187,8 @@ def _kind(
     clear = clear and not (len(known) < 30 and known.is_monotonic_increasing)
     if not clear and layout.places:  # the file's busiest region shows the publisher's habit
         with suppress(DataError):
-            other = _parts(_aside(layout, region=None), name, _busiest(layout, name))
+            aside = replace(layout, options=replace(layout.options, region=None), notes=[])
+            other = _parts(aside, name, _busiest(layout, name))
             if other is not None:
                 other_kind, other_clear = _kind_of(summed(other, "new"), role)
                 if other_clear:
@@ -208,11 +215,6 @@ def _kind(
     return kind
 
 
-def _aside(layout: Layout, **options: None) -> Layout:
-    """The layout, for a look at other cells that leaves no notes."""
-    return replace(layout, options=replace(layout.options, **options), notes=[])
-
-
 def _busiest(layout: Layout, name: str) -> np.ndarray:
     """The rows of the region with the most varied counts; across the page, the longest last one."""
     places = layout.column(layout.places[0])[layout.rows]
@@ -225,7 +227,7 @@ def _busiest(layout: Layout, name: str) -> np.ndarray:
 def _deaths_are_new(layout: Layout, rows: np.ndarray) -> bool:
     """Whether a plain column of deaths keeps falling: the cases beside it are then new too."""
     name = layout.roles.get("deaths")
-    parts = _parts(_aside(layout), name, rows) if name and not names.kind(name) else None
+    parts = _parts(replace(layout, notes=[]), name, rows) if name and not names.kind(name) else None
     if parts is None:
         return False
     deaths = summed(parts, "new").dropna()

@@ -239,7 +239,7 @@ def times(
     days = [_date(written[text], order, calendar) if text in written else None for text in distinct]
     index = pd.DatetimeIndex([str(day) if day else None for day in days], name="date")
     spellings = {written[text][0] for text in distinct if text in written}
-    if {"?", "ymd"} <= spellings and not index.hasnans and not _in_order(index):
+    if {"?", "ymd"} <= spellings and not index.hasnans and not in_order(index):
         raise DataError(
             f"The dates in {name!r} are written in two ways and are out of order: a spreadsheet "
             "may have swapped day and month in some. Write them all like 2020-03-25."
@@ -267,12 +267,12 @@ def times(
         raise DataError(f"The date {distinct[yearless][0]} has no year. Add it in the file.")
     if any(yearless):
         return _with_years(index[codes], file, options.year, notes)
-    if not _in_order(index):
+    if not in_order(index):
         _note_wrong_year(index, distinct, notes)
     return index[codes]
 
 
-def _in_order(index: pd.Index) -> bool:
+def in_order(index: pd.Index) -> bool:
     return index.is_monotonic_increasing or index.is_monotonic_decreasing
 
 
@@ -284,7 +284,7 @@ def _numbered(texts: np.ndarray, name: str, options: Options, notes: list[str]) 
         return index
     new_year = unit == "week" and (np.abs(np.diff(index)) > 50).any()
     uneven = not options.line_list and len(set(np.diff(index.sort_values()))) > 1
-    if not _in_order(index) and (new_year or uneven):
+    if not in_order(index) and (new_year or uneven):
         raise DataError(
             f"The numbers in {name!r} start again part of the way down. Add a year or month "
             "column, or number the rows straight through. For the weeks of one season, give both "

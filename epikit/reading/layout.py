@@ -14,6 +14,7 @@ from epikit.reading.files import Grid, dated_columns
 from epikit.reading.options import CHECK, COUNT_ROLES, MOST_CALLS, ROLE_OF, Options, as_list, some
 
 MOST_KINDS = 50  # a column with more different words does not say what each row counts
+OR_PATIENTS = " If each row is one patient, give line_list=True."
 CASE_ROLES = {"total", "new", "cases"}
 
 
@@ -23,6 +24,7 @@ class Layout:
     options: Options
     across: list[int]  # the columns headed by dates; empty when dates run down the page
     date_name: str | None = None
+    calendar: list[str] = field(default_factory=list)  # columns of years, months and days
     dated: list[str] = field(default_factory=list)  # every column of dates
     when: np.ndarray = field(default_factory=lambda: np.empty(0))  # dates, as written
     rows: np.ndarray = field(default_factory=lambda: np.empty(0, int))
@@ -33,6 +35,7 @@ class Layout:
     value_name: str = ""  # the column that then holds the counts
     series: dict[str, list[int]] = field(default_factory=dict)  # every run of counts: its columns
     roles: dict[str, str] = field(default_factory=dict)
+    sums: dict[str, list[str]] = field(default_factory=dict)  # series that add up several others
     ties: dict[str, list[str]] = field(default_factory=dict)  # roles with equal candidates
     notes: list[str] = field(default_factory=list)
 
@@ -83,6 +86,10 @@ class Layout:
     def find(self, name: object) -> str | None:
         """The column or series that the user means by `name`."""
         return names.find(name, [*self.series, *self.grid.header])
+
+    def read(self) -> list[str]:
+        """The series that have a role, alone or in a sum."""
+        return [*self.roles.values(), *(name for parts in self.sums.values() for name in parts)]
 
     def filtered(self, at_least: int = 1) -> list[str]:
         """The columns for which `where=` gives at least so many values."""
@@ -190,9 +197,14 @@ def _from_parts(
     others = [name for name in layout.grid.header if not names.measure(name)]
     years = [name for name in called["year"] or others if holds(_is_year, name)]
     day, month, week = (next(iter(group), "") for group in (called["day"], called["month"], weeks))
+    if month and not day:
+        named = [name for name in others if names.says(names.DAY_OF_MONTH, name)]
+        days = [chosen] if chosen and chosen not in [*weeks, month] else named
+        day = next((name for name in days if _holds_days(column(name), column(month))), "")
     # Of ISO_YEAR and MMWR_YEAR, the one that goes with the week.
     years = sorted(years or called["year"], key=lambda name: name[:3] != week[:3])
     year = next(iter(years), "")
+    layout.calendar = [year, month, day]
     by_week = year and week and chosen in (None, week)
     if day and month and chosen in (None, day) and not (by_week and calendar):
         when = column(day) + " " + each(dates.month_name, column(month), object)
@@ -202,6 +214,14 @@ def _from_parts(
     if year and month and chosen in (None, month):
         return month, each(dates.month_name, column(month), object) + " " + column(year)
     return None, np.empty(0)
+
+
+def _holds_days(texts: np.ndarray, months: np.ndarray) -> bool:
+    """Whether these are days of the month, and no count of days that runs on into the next."""
+    seen = pd.DataFrame({"day": pd.to_numeric(texts, errors="coerce"), "month": months})
+    day, month = (values for _, values in seen.dropna().drop_duplicates().items())
+    runs_on = month.nunique() > 1 and dates.in_order(pd.Index(day))
+    return bool(day.between(1, 31).mean() > 0.5 and month.duplicated().any() and not runs_on)
 
 
 def _is_year(text: str) -> bool:
@@ -273,7 +293,7 @@ def _find_indicator(layout: Layout) -> None:
         words = layout.words(label)
         if len(words) > MOST_KINDS:
             continue
-        chosen = layout.options.counts.values()
+        chosen = [name for listed in layout.options.counts.values() for name in listed]
         if not layout.across and any(layout.find(n) and not names.find(n, words) for n in chosen):
             continue  # the user named a column, not a kind of row
         # A bare "Total" is the sum of other rows.
@@ -321,14 +341,19 @@ def assign_roles(layout: Layout) -> None:
     if layout.options.line_list:
         return
     for role, wanted in layout.options.counts.items():
-        if name := layout.find(wanted):
-            layout.roles[role] = name
-        if name and name not in layout.series:  # let its cells say what is wrong with them
-            layout.series[name] = [layout.grid.header.index(name)]
-            layout.labels = [label for label in layout.labels if label != name]
+        found = list(dict.fromkeys(filter(None, map(layout.find, wanted))))
+        for name in found:
+            if name not in layout.series:  # let its cells say what is wrong with them
+                layout.series[name] = [layout.grid.header.index(name)]
+                layout.labels = [label for label in layout.labels if label != name]
+        if found:
+            layout.roles[role] = name = " + ".join(found)
+        if len(found) > 1:
+            layout.sums[name] = found
+            layout.series[name] = [column for part in found for column in layout.series[part]]
     # Each series goes by its name, less the region's where there is a column for each region.
     titles = _columns_of_region(layout) or {name: name for name in layout.series}
-    titles = {name: title for name, title in titles.items() if name not in layout.roles.values()}
+    titles = {name: title for name, title in titles.items() if name not in layout.read()}
     settled = {COUNT_ROLES[role][0] for role in layout.roles}
     for measure, candidates in _by_measure(layout, titles).items():
         if measure not in settled:
@@ -418,8 +443,8 @@ def _tie(layout: Layout, role: str) -> str:
     told = f"Either of these could be {role}, so none was read: {some(tied, 60)}."
     groups = names.age_spans(tied) or [name for name in tied if names.says(names.GROUP, name)]
     if groups or len(tied) > MOST_CALLS or (layout.options.region and not layout.places):
-        return f"{told} Give one of them the role {role!r} in columns=."
-    return f"{told} Choose, as in {layout.options.calls('columns', role, tied)}."
+        return f"{told} Give one, or a list to add up, the role {role!r} in columns=."
+    return f"{told} Choose, or list several, as in {layout.options.calls('columns', role, tied)}."
 
 
 def _take_for_cases(layout: Layout, name: str) -> None:
@@ -444,13 +469,14 @@ def check_roles(layout: Layout) -> None:
     if layout.roles.keys() & {*CASE_ROLES, "active"} or (layout.roles and not layout.ties):
         return
     candidates = [name for name in layout.series if names.could_count(name)]
+    or_patients = "" if layout.across or options.counts else OR_PATIENTS
     if options.region and not layout.places and len(candidates) > 1:
         raise DataError(
             f"There is no region {options.region!r} in {layout.grid.name}, neither in a row nor "
             f"in the name of a column. Its counts are: {some(candidates, 60)}."
         )
     if tied := [role for role in layout.ties if role in CASE_ROLES]:
-        raise DataError(_tie(layout, tied[0]))
+        raise DataError(_tie(layout, tied[0]) + or_patients)
     whole = [name for name in candidates if not _looks_like_rate(layout, name)]
     whole = [name for name in whole if not names.measure(name)]
     advice = "Name it in columns=, under the role 'new', or 'total' for a running total."
@@ -458,5 +484,5 @@ def check_roles(layout: Layout) -> None:
         advice = f"Say which, as in {options.calls('columns', 'cases', whole)}."
     raise DataError(
         f"Cannot tell which column of {layout.grid.name} holds the counts. It has: "
-        f"{some(layout.grid.header, 400)}. {advice}"
+        f"{some(layout.grid.header, 400)}. {advice}{or_patients}"
     )

@@ -70,6 +70,7 @@ CALENDAR = {
     "month": r"\b(months?|mes|mois|monat|mese|maand)\b",
     "year": r"(year|jahr|jaar)\b|\b(years|yr|ano|anio|annee|an|anno)\b",
 }
+DAY_OF_MONTH = r"^(date|fecha|datum|data)$"  # where it stands beside a column of months
 ANY_CALENDAR = "|".join(CALENDAR.values())
 RATE = (
     r"per ?(?!day|week)(\d|mil|thou|hun|cap|cent)|\b(por|pour|pro|je) (\d|mil|cent)|100 ?(k|000)"
@@ -81,7 +82,7 @@ NOT_A_COUNT = (
     rf"{NOT_CASES}|{ID}|\b(lat|long?|latitude|longitude|cod(e|igo|ice)?|sort|issue|lag|infector)\b"
     r"|\bva[ck]|impf|probab|suspe|sospe|excess|\bpop|poblac|einwohner|varia[zct]|change|growth|admi[st]"
     r"|ingres|negativ|beds|suscept|\d+ ?(days?|tage|dias|jours)|\b(fe)?males?\b|\b(wo)?men\b|fips"
-    r"|neuer ?(todes)?fall|neu ?genesen$"  # flags in the Robert Koch Institute's file
+    r"| (by|order)$|neuer ?(todes)?fall|neu ?genesen$"  # the last two are the RKI's flags
 )
 _NO_PLACE = "|".join(CALENDAR[part] for part in ("date", "week", "year"))
 _FILLER = (

@@ -26,7 +26,7 @@ COUNT_ROLES: dict[str, tuple[str, str | None]] = {
 }
 ROLE_OF = {meaning: role for role, meaning in COUNT_ROLES.items()}
 ROLES = ("date", "region", *COUNT_ROLES)
-Chosen = Mapping[str, str | None]
+Chosen = Mapping[str, str | list[str] | None]
 _ALLOWED: dict[str, list[object]] = {
     "cumulative": [True, False],
     "date_order": ["dmy", "mdy", "ymd"],
@@ -75,9 +75,11 @@ class Options:
             raise DataError("Give columns as a dict of role to name, as in {'total': 'Confirmed'}.")
         if not isinstance(self.where, Mapping):
             raise DataError("Give where as a dict of column to value, as in {'disease': 'flu'}.")
-        for role in self.columns:
+        for role, given in self.columns.items():
             if role not in ROLES:
                 raise unknown("role", role, ROLES)
+            if not as_list(given) or (len(as_list(given)) > 1 and role not in COUNT_ROLES):
+                raise DataError(f"Name a column for {role!r}. Only counts take a list, to add up.")
         if self.line_list and (self.counts or self.cumulative or self.repeats == "last"):
             raise DataError(
                 "A line list counts each row as one new case, so it has no column of counts, "
@@ -85,9 +87,10 @@ class Options:
             )
 
     @property
-    def counts(self) -> dict[str, str]:
+    def counts(self) -> dict[str, list[str]]:
         """The columns that the user named as counts, by role."""
-        return {role: name for role, name in self.columns.items() if name and role in COUNT_ROLES}
+        given = {role: as_list(each) for role, each in self.columns.items() if role in COUNT_ROLES}
+        return {role: listed for role, listed in given.items() if any(listed)}
 
     def calls(self, argument: str, key: str, values: list[str]) -> str:
         """`columns=` or `where=` with one more entry, written out for each of its values."""

@@ -11,7 +11,7 @@ from epikit.errors import DataError, unknown
 from epikit.reading import counts, names
 from epikit.reading.files import contents, grids
 from epikit.reading.layout import Layout, assign_roles, survey
-from epikit.reading.options import CHECK, Chosen, Options, dated, some, unknown_among
+from epikit.reading.options import CHECK, Chosen, Options, as_list, dated, some, unknown_among
 from epikit.reading.rows import narrowed, regions_in
 from epikit.wording import print_note
 
@@ -46,7 +46,8 @@ def read_cases(
     region : str, optional
         The region to keep, or "all" to add them up.
     columns : dict, optional
-        Role to column, as in ``{"date": "FECHA", "new": "PCR+"}``. None drops a role.
+        Role to column, as in ``{"date": "FECHA", "new": "PCR+"}``. A list of columns of counts is
+        added up, and None drops a role.
     cumulative : bool, optional
         Whether the counts are running totals.
     date_order : {"dmy", "mdy", "ymd"}, optional
@@ -164,7 +165,7 @@ class Outline:
 
     regions: list[str]
     columns: list[str]
-    roles: dict[str, str]
+    roles: dict[str, Any]
     sheets: list[str]
     choices: dict[str, list[str]] = field(default_factory=dict)
     weekly: bool = False
@@ -203,19 +204,19 @@ def outline(
     options = Options(columns=columns, where=where, line_list=line_list, weeks=weeks)
     places: list[str] = []
     known: list[str] = []
-    guessed: dict[str, str] = {}
+    guessed: dict[str, Any] = {}
     choices: dict[str, list[str]] = {}
     layouts = _layouts(source, options, sheet, encoding, [])
     for layout in layouts:
         across = set(layout.across)
         down = [name for i, name in enumerate(layout.grid.header) if i not in across]
-        known += [*down, *layout.series]
+        known += [*down, *(name for name in layout.series if name not in layout.sums)]
         if layout.date_name:
             guessed["date"] = layout.date_name
         if layout.places:
             guessed["region"] = layout.places[0]
             places += regions_in(layout, layout.places[0])
-        guessed |= layout.roles
+        guessed |= {role: layout.sums.get(name, name) for role, name in layout.roles.items()}
         choices |= {name: _choices_in(layout, name) for name in down}
     return Outline(
         regions=sorted(set(places), key=names.fold),
@@ -262,7 +263,7 @@ def _layouts(
     del tables  # so that the rows which where= leaves out are freed
     filled = narrowed(filled, options, notes)
     layouts = [survey(table, options) for table in filled]
-    for name in filter(None, options.columns.values()):
+    for name in [name for given in options.columns.values() for name in as_list(given) if name]:
         if not any(layout.find(name) for layout in layouts):
             offered = [n for each in layouts for n in [*each.grid.header[:400], *each.series]]
             raise unknown_among(f"column {name!r}", name, offered)

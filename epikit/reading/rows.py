@@ -12,7 +12,7 @@ import pandas as pd
 from epikit.errors import DataError, in_code
 from epikit.reading import names, numbers
 from epikit.reading.files import Grid, fill_merged_cells, written
-from epikit.reading.layout import MOST_KINDS, Layout, each
+from epikit.reading.layout import MOST_KINDS, OR_PATIENTS, Layout, each
 from epikit.reading.options import Options, as_list, dated, some, unknown_among
 
 _ABSENT = -np.inf  # a part with no row for a date, as against one with a blank cell
@@ -60,7 +60,7 @@ def _key(text: str) -> object:
     return names.fold(text), re.findall("[<>≤≥+%]", text)
 
 
-def _among(texts: np.ndarray, wanted: list[str]) -> np.ndarray:
+def _among(texts: np.ndarray, wanted: Collection[str]) -> np.ndarray:
     return pd.Index(texts, dtype=object).isin(wanted)  # np.isin is far slower on text
 
 
@@ -97,6 +97,10 @@ def rows_of(layout: Layout, region: str | None) -> np.ndarray:
         inner, outer = region.rsplit(",", 1)
         if wider := _search(layout, outer, layout.rows):
             found = _search(layout, inner, wider[1])
+        if found and layout.options.line_list:  # a patient's country may be blank, or their origin
+            cells = layout.column(found[0])
+            if others := _among(cells, cells[found[1]]).sum() - len(found[1]):
+                layout.note(f"Left out {others} patient(s) of {inner} not marked {outer.strip()}.")
     if found is None:
         _check_means_every_row(layout, region)
         return layout.rows
@@ -107,10 +111,11 @@ def rows_of(layout: Layout, region: str | None) -> np.ndarray:
         if is_wider and not names.says(names.CODE, place) and not names.says(names.CODE, column):
             homes = list(filter(None, pd.unique(layout.column(place)[rows])))
             if len(homes) > 1:
-                raise DataError(
-                    f"There is a {name} in each of: {some(homes)}. "
-                    f"Say which, as in region='{name}, {homes[0]}'."
-                )
+                doubt = f"There is a {name} in each of: {some(homes)}."
+                call = f"region='{name}, {homes[0]}'"
+                if not layout.options.line_list:
+                    raise DataError(f"{doubt} Say which, as in {call}.")
+                layout.doubt(f"{doubt} All were counted. For one of them, give {call}.")
     cells = layout.column(column)
     _note_strays(cells[layout.rows], pd.unique(cells[rows]), layout.notes)
     if names.region_key(name) != names.region_key(region):
@@ -131,8 +136,9 @@ def _check_one_region(layout: Layout) -> None:
         raise DataError(f"In {layout.grid.name}, {options.choice_of(column, known)}")
     else:
         raise DataError(
-            f"There are {len(known)} regions in {layout.grid.name}: {some(known, 300)}. Name one, "
-            f"as in region={known[0]!r}, or add them up with region='all'."
+            f"There are {len(known)} regions in {layout.grid.name}, by {column!r}: "
+            f"{some(known, 300)}. Name one, as in region={known[0]!r}, or add them up with "
+            "region='all'."
         )
 
 
@@ -248,7 +254,16 @@ def by_date(layout: Layout, rows: np.ndarray, when: pd.Index, values: np.ndarray
             f"Added up {len(known)} rows for each date, by {' and '.join(labels)}: {shown}."
             + (" Anyone who is in two of these groups is counted twice." if grouped else "")
         )
+    note_mixture(layout, rows)
     return table.loc[:, np.isfinite(table.to_numpy()).any(axis=0)].sort_index()
+
+
+def side_by_side(tables: list[pd.DataFrame]) -> pd.DataFrame | None:
+    """The parts of several series as the parts of one."""
+    if not tables:
+        return None
+    index = pd.concat(tables, axis=1, sort=True).index
+    return pd.concat([table.reindex(index, fill_value=_ABSENT) for table in tables], axis=1)
 
 
 def summed(parts: pd.DataFrame, kind: str) -> pd.Series:
@@ -381,24 +396,40 @@ def _check_copies(layout: Layout, rows: np.ndarray, key: np.ndarray) -> None:
 
 
 def _repeated(layout: Layout, rows: np.ndarray, key: np.ndarray, cause: str) -> DataError:
-    """The error for rows that share a date, naming the column that tells them apart."""
-    header = layout.grid.header
-    words = [name for name in layout.labels if not _divides(layout, name)]
-    words.sort(key=lambda name: not names.says(names.SUBJECT, name))
-    flags = [name for name in layout.series if name in header and layout.is_flag(name)]
-    flags = [name for name in flags if name != next(iter(layout.roles.values()))]
-    others = [name for name in layout.dated if name != layout.date_name]
-    for name, label in _splitting(layout, words + flags + others, rows, key):
-        values = sorted(pd.unique(label), reverse=name in others)  # the latest edition first
-        if name in others and not names.says(names.NOT_THE_DATE, name):
-            return DataError(f"{cause}, with different dates in {name!r}. {_REPEATS}")
+    """The error for rows that share a date.
+
+    A column that tells them apart is named first, since adding them may count each case twice.
+    """
+    unused = [name for name in unused_columns(layout, rows) if not _is_count(layout, name)]
+    unused.sort(key=lambda name: (name in layout.dated, not names.says(names.SUBJECT, name)))
+    sure = layout.options.counts or not all(map(names.extra_words, layout.roles.values()))
+    last_resort = _REPEATS if sure or layout.across else _REPEATS + OR_PATIENTS
+    for name, label in _splitting(layout, unused, rows, key):
+        other_date = name in layout.dated and not names.says(names.NOT_THE_DATE, name)
+        if other_date or (name in layout.series and not layout.is_flag(name)):
+            return DataError(
+                f"{cause}, and {name!r} tells them apart. If it holds the time, give it the role "
+                "'date' in columns= (and for week numbers, set weeks). If the rows are different "
+                f"sources or editions, choose one with where=. {last_resort}"
+            )
+        values = sorted(pd.unique(label), reverse=name in layout.dated)  # the latest edition first
         return DataError(f"{cause}, and {layout.options.choice_of(name, values)}")
-    if re.fullmatch(r"(19|20)\d\d", str(layout.when[0])):
-        return DataError(
-            f"{cause}: only the year was found. If a column holds week numbers, give it the role "
-            "'date' in columns=, and set weeks. To add up each year's rows, set repeats to 'add'."
-        )
-    return DataError(f"{cause}. {_REPEATS}")
+    return DataError(f"{cause}. {last_resort}")
+
+
+def _is_count(layout: Layout, name: str) -> bool:
+    """Whether a column differs from row to row as a matter of course, as tests and ids do."""
+    counts = names.measure(name) or names.says(names.NOT_A_COUNT, name)
+    return name in layout.ids or bool(name in layout.series and counts and not layout.is_flag(name))
+
+
+def unused_columns(layout: Layout, rows: np.ndarray) -> list[str]:
+    """The columns that vary in these rows and were not read, the flags and short lists first."""
+    used = [*layout.read(), *layout.calendar, layout.date_name, layout.indicator, layout.value_name]
+    down = np.delete(layout.grid.header, layout.across).tolist()
+    free = [name for name in down if name not in used and not _divides(layout, name)]
+    kinds = {name: len(pd.unique(layout.column(name)[rows])) for name in free}
+    return sorted((name for name in free if kinds[name] > 1), key=kinds.__getitem__)
 
 
 def _once(table: pd.DataFrame, layout: Layout) -> pd.DataFrame:

@@ -14,7 +14,6 @@ from epikit.errors import DataError, listed
 FEW = 12  # Cori's least number of cases for an R that is good to 30%
 LONGEST_SPREAD = 4  # days that one report may cover: a long weekend
 LONGEST_WEEK = 10  # days that a weekly report may cover, when a holiday delays it
-ROUNDS = 10  # of sharing out weekly counts, as in Nash et al.
 FORTNIGHT = 14  # real daily counts fall at least once in so many days
 MOST_CORRECTIONS = 0.2  # the share of days on which a true running total might fall
 UNKNOWN_SHARE = 0.01  # of a window's serial-interval weight, which may fall on unknown days
@@ -52,8 +51,7 @@ class Daily:
             "there were too few cases before to infect anyone": ~is_unknown & (infectiousness < 1),
         }
         for reason, is_blank in reasons.items():
-            blank = R.index[is_blank[R.index]]
-            if len(blank):
+            if len(blank := R.index[is_blank[R.index]]):
                 R.loc[blank] = np.nan
                 notes.append(f"R is left blank {_on(blank, self.clock)}: {reason}.")
         if R.estimate.isna().all():
@@ -67,8 +65,7 @@ class Daily:
             )
         if self.new.iloc[0] > FEW and not self.began_earlier:
             on_the_past = _weight_on(np.zeros(len(self.new)), True, w, window)
-            days = self.new.index[on_the_past > UNKNOWN_SHARE]
-            if len(days):
+            if len(days := self.new.index[on_the_past > UNKNOWN_SHARE]):
                 notes.append(
                     f"The table starts with {self.new.iloc[0]:,.0f} cases in a day. If there were "
                     f"cases before, R is too high up to {self.clock.label(days[-1])}."
@@ -107,9 +104,8 @@ def daily_cases(cases: pd.DataFrame, w: Array) -> Daily:
             f"R needs counts in `new` or `total`. The table has: {', '.join(map(str, cases))}. "
             "Rename one, as in cases.rename(columns={'daily': 'new'})."
         )
-    rises = new
-    if total.notna().any():
-        rises = total.dropna().diff()
+    has_total = bool(total.notna().any())
+    rises = total.dropna().diff() if has_total else new
     notes = _swapped_columns(new.dropna(), total.dropna())
     if len(fractions := rises.index[abs(rises - rises.round()) > 1e-6]):
         notes.append(
@@ -128,10 +124,9 @@ def daily_cases(cases: pd.DataFrame, w: Array) -> Daily:
         new.iloc[0] = total.iloc[0]
         began_earlier = bool(np.isnan(total.iloc[0]))
 
-    rises = rises.fillna(new.iloc[:1])
-    weeks = _weekly_reports(rises, clock)
-    if weeks is None:
-        notes += _days_without_reports(rises, clock, total.notna().any())
+    rises = rises.fillna(new.iloc[:1])  # the first report rises from nothing
+    if (weeks := _weekly_reports(rises, clock)) is None:
+        notes += _days_without_reports(rises, clock, has_total)
         new = new.reindex(range(int(t[0]), int(t[-1]) + 1))
         if shared := _spread(new, rises):
             notes.append(
@@ -145,20 +140,17 @@ def daily_cases(cases: pd.DataFrame, w: Array) -> Daily:
             "The counts are weekly, and each is taken to end on its row's date. Daily counts were "
             "reconstructed from them (Nash et al. 2023), so R cannot show a change within a week."
         )
-    late = _blank_backlogs(new, LONGEST_SPREAD if weeks is None else LONGEST_WEEK)
-    if late:
+    if late := _blank_backlogs(new, LONGEST_SPREAD if weeks is None else LONGEST_WEEK):
         notes.append(
             f"The large count {_on(late, clock)} follows days of zeros. That looks like a pause "
             "in reporting, so those days' cases are taken as unknown."
         )
-    awaited = _blank_last_zeros(new)
-    if awaited:
+    if awaited := _blank_last_zeros(new):
         notes.append(
             f"The table ends with no cases {_on(awaited, clock)}, right after many. Those days "
             "look unreported so far, and their cases are taken as unknown."
         )
-    falls = new.index[new < 0]
-    if len(falls):
+    if len(falls := new.index[new < 0]):
         new[falls] = np.nan
         notes.append(
             f"The count is negative {_on(falls, clock)}. A correction hides that day's true "
@@ -252,7 +244,7 @@ def _days_of_weeks(weeks: pd.Series, w: Array, began_earlier: bool) -> pd.Series
     r = np.interp(weeks.index, known.index, np.gradient(np.log1p(known), known.index))
     on_unknown = _weight_on(np.isnan(counts[week]), began_earlier, w, 1)
     has_R = (np.bincount(week, on_unknown) <= 7 * UNKNOWN_SHARE) & (counts > 0)
-    for _ in range(ROUNDS):
+    for _ in range(10):  # as many rounds as EpiEstim takes
         shape = np.exp(r[week] * (days - weeks.index.to_numpy()[week]).clip(min=-LONGEST_WEEK))
         new = counts[week] * shape / np.bincount(week, shape)[week]
         infectiousness = np.bincount(week, np.convolve(np.nan_to_num(new), w)[: len(days)])

@@ -40,6 +40,7 @@ def outcomes(text, **options):
         return {tuple(read(text, **options).total.dropna())}
     except ek.DataError as error:
         calls = [{name: ast.literal_eval(value)} for name, value in _CALL.findall(str(error))]
+        calls = [call for call in calls if "line_list" not in call] or calls  # the last resort
         assert calls, f"a dead end: {error}"
         assert all(options | call != options for call in calls), f"a circle: {error}"
     return set().union(*(outcomes(text, **options | call) for call in calls))

@@ -153,3 +153,28 @@ def test_weeks_under_an_unknown_name_are_not_added_into_years():
     with pytest.raises(ek.DataError, match="role 'date'"):
         read(text)
     assert days(read(text, columns={"date": "uke"}, weeks="iso")) == ["2023-01-08", "2023-01-15"]
+
+
+@pytest.mark.parametrize(
+    ("header", "march", "april", "options"),
+    [
+        ("year,month,date,total", "3", "4", {}),
+        ("año,mes,fecha,total", "marzo", "abril", {}),
+        ("Jahr,Monat,Datum,total", "03", "04", {"columns": {"date": "Datum"}}),
+        ("year,month,dd,total", "Mar", "Apr", {"columns": {"date": "dd"}}),
+    ],
+)
+def test_the_day_of_the_month_may_be_called_the_date(header, march, april, options):
+    cases = read(
+        f"{header} / 2020,{march},30,4 / 2020,{march},31,9 / 2020,{april},1,15 / Total,,62,28",
+        **options,
+    )
+    assert days(cases) == ["2020-03-30", "2020-03-31", "2020-04-01"]
+    assert list(cases.total) == [4, 9, 15]
+
+
+def test_a_count_of_days_is_no_day_of_the_month():
+    text = "year,month,date,total / 2020,3,1,4 / 2020,3,2,9 / 2020,4,3,15"
+    with pytest.raises(ek.DataError, match="'date'"):
+        read(text)
+    assert list(read(text, columns={"date": "date"}).index) == [1, 2, 3]

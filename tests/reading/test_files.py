@@ -5,6 +5,7 @@ import gzip
 import io
 import lzma
 import zipfile
+from contextlib import redirect_stdout
 from datetime import datetime
 
 import openpyxl
@@ -160,3 +161,18 @@ def test_a_strict_workbook_says_how_to_save_it(sheets, zipped):
         archive.writestr("book.xlsx", strict.getvalue())
     with pytest.raises(ek.DataError, match=r"Strict Open XML"):
         ek.read_cases((outer if zipped else strict).getvalue())
+
+
+@pytest.mark.parametrize(
+    ("encoding", "region", "printed"),
+    [
+        ("cp1252", "A", "total - "),
+        ("cp1252", "Łódź", "ód"),
+        ("ascii", "Perú", "Per"),
+        ("utf-8", "東京", "total − "),
+    ],
+)
+def test_notes_print_in_any_encoding(encoding, region, printed):
+    with redirect_stdout(io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)) as out:
+        ek.read_cases(b"day,total,recovered,deaths\n1,9,2,1", region)
+    assert printed in out.buffer.getvalue().decode(encoding)

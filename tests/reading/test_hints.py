@@ -143,7 +143,7 @@ def test_no_hint_names_another_regions_column():
 
 @pytest.mark.parametrize("groups", ["Cases 0-4,Cases 5+", "cases_0_17,cases_18_64", "Cases <5,Cases 5+"])  # fmt: skip
 def test_no_hint_names_one_age_groups_column(groups):
-    with pytest.raises(ek.DataError, match="Give one of them the role"):
+    with pytest.raises(ek.DataError, match="role 'cases'"):
         read(weekly(f"date,{groups}", "{last},{n},{more}"))
 
 
@@ -151,3 +151,61 @@ def test_rates_alone_are_refused():
     text = weekly("topic,metric,date,metric_value", "Influenza,admissionRateByWeek,{last},{rate}")
     with pytest.raises(ek.DataError, match=r"'metric_value'.*admissionRateByWeek"):
         read(text)
+
+
+def refusal(text, **options):
+    with pytest.raises(ek.DataError) as caught:
+        read(text, **options)
+    return str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("column", "first", "second"),
+    [
+        ("Data source", "Database", "Report"),
+        ("Time of report", "morning", "evening"),
+        ("Reporting period type", "final", "provisional"),
+        ("Version", "a", "b"),
+    ],
+)
+def test_the_column_that_tells_rows_apart_is_named_before_they_are_added(column, first, second):
+    text = (
+        f"Country,{column},Week,Count / Mali,{first},05 May 2019,7 / Mali,{second},05 May 2019,6"
+        f" / Mali,{first},12 May 2019,4 / Mali,{second},12 May 2019,5"
+    )
+    assert "repeats" not in refusal(text)
+    assert outcomes(text) == {(7, 11), (6, 11)}
+
+
+@pytest.mark.parametrize(
+    ("text", "column", "addition"),
+    [
+        (twice("date,batch,new", "1", "2"), "batch", "repeats='add'"),
+        (twice("date,origin,new", "lab", "clinic"), "origin", "region='all'"),
+        ("year,month,dd,total / 2020,3,30,4 / 2020,3,31,9 / 2020,4,1,15", "dd", "repeats='add'"),
+    ],
+)
+def test_an_offer_to_add_rows_comes_after_the_columns_name(text, column, addition):
+    said = refusal(text)
+    assert said.index(repr(column)) < said.index(addition)
+
+
+def test_other_counts_are_not_said_to_tell_rows_apart():
+    assert "tests" not in refusal("date,new,tests / 2020-03-01,1,40 / 2020-03-01,2,50")
+
+
+@pytest.mark.parametrize(
+    ("header", "rows"),
+    [
+        ("patient_id,age,infection_order,infected_by,confirmed_date", ["101,30s,1,", "102,50s,2,101", "103,20s,2,101"]),
+        ("patient_id,age,infected_by,confirmed_date", ["101,30s,", "102,50s,101", "103,20s,101"]),
+        ("ward,room,onset", ["4,12", "2,31", "2,7"]),
+        ("household cases,school cases,onset", ["1,4", "2,3", "5,3"]),
+        ("contacts,onset", ["12", "3", "7"]),
+    ],
+)  # fmt: skip
+def test_without_a_known_column_of_counts_a_line_list_is_offered(header, rows):
+    onsets = ["2020-03-01", "2020-03-03", "2020-03-03"]
+    text = table(header, map(",".join, zip(rows, onsets, strict=True)))
+    assert "line_list=True" in refusal(text)
+    assert list(read(text, line_list=True).new) == [1, 0, 2]

@@ -7,6 +7,7 @@ import pytest
 from numpy.testing import assert_array_equal
 
 import epikit as ek
+from epikit.reading import outline
 from tests.helpers.reading_tools import (
     PUNJAB,
     WORLD,
@@ -200,3 +201,56 @@ def test_damaged_files_raise_nothing_but_data_error():
 def test_adding_up_towns_is_said():
     text, options, _ = TRAPS["smaller places within the region"][0]
     assert "T1; T2" in notes(read(text, **options))
+
+
+TYPES = "YEAR,WEEK,TYPE A,TYPE B / 2019,1,30,4 / 2019,2,50,9"
+
+
+@pytest.mark.parametrize(
+    ("text", "columns", "expected"),
+    [
+        (TYPES, {"new": ["TYPE A", "TYPE B"]}, {"new": [34, 59]}),
+        (TYPES, {"new": ("type a", "TYPE B", "Type A")}, {"new": [34, 59]}),
+        ("day;male;female;deaths / 1;1.200;;0 / 2;1.300;950;2", {"total": ["male", "female"]}, {"total": [1200, 2250], "deaths": [0, 2]}),
+        ("day,a,b,c / 1,1,2,4 / 2,1,,4 / 3,2,3,4", {"new": ["a", "b"]}, {"new": [3, np.nan, 5]}),
+        ("day,sex,new,d1,d2 / 1,f,9,1,2 / 1,m,8,0,1", {"new_deaths": ["d1", "d2"]}, {"new": [17], "deaths": [4]}),
+        ("day,kind,n / 1,local cases,4 / 1,imported cases,1 / 2,local cases,2", {"new": ["local cases", "imported cases"]}, {"new": [5, 2]}),
+    ],
+)  # fmt: skip
+def test_a_list_of_columns_is_added_up(text, columns, expected):
+    cases = read(text, columns=columns)
+    for name, counts in expected.items():
+        assert_array_equal(cases[name], counts)
+
+
+def test_a_blank_column_in_a_list_is_named():
+    cases = read("day,flu,mumps / 1,4, / 2,6,", columns={"new": ["flu", "mumps"]})
+    assert_array_equal(cases.new, [4, 6])
+    assert "mumps" in doubts(cases)
+
+
+def test_an_outline_gives_a_list_of_columns_back():
+    columns = {"new": ["TYPE A", "TYPE B"]}
+    seen = outline(TYPES.replace(" / ", "\n").encode(), columns=columns)
+    assert seen.roles["new"] == columns["new"]
+    assert seen.columns == ["YEAR", "WEEK", "TYPE A", "TYPE B"]
+
+
+@pytest.mark.parametrize(
+    ("columns", "named"),
+    [({"new": ["TYPE A", "TYPE C"]}, "TYPE C"), ({"new": []}, "'new'"), ({"date": ["YEAR", "WEEK"]}, "'date'")],
+)  # fmt: skip
+def test_a_list_that_cannot_be_added_up_is_refused(columns, named):
+    with pytest.raises(ek.DataError, match=named):
+        read(TYPES, columns=columns)
+
+
+@pytest.mark.parametrize(
+    ("column", "usual", "last"),
+    [("incomplete", "FALSE", "TRUE"), ("provisional", "0", "1"), ("data status", "final", "partial"), ("note", "", "holiday")],
+)  # fmt: skip
+def test_a_column_that_was_not_used_is_named(column, usual, last):
+    cases = read(daily(count=[9, 4, 8, 1], population=[900] * 4, **{column: [usual] * 3 + [last]}))
+    assert_array_equal(cases.new, [9, 4, 8, 1])
+    assert column in notes(cases)
+    assert "population" not in notes(cases)

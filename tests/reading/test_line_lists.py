@@ -138,3 +138,21 @@ def test_patients_with_a_column_of_unknowns_are_no_blank_counts():
 )
 def test_what_is_odd_in_a_line_list_is_flagged(text, said):
     assert said in doubts(read(text, line_list=True))
+
+
+@pytest.mark.parametrize(
+    ("header", "usual", "other", "both"),
+    [
+        ("country,city", "Peru", "Venezuela", "Peru; Venezuela"),
+        ("country,province", "Peru", "PE", "Peru; PE"),
+        ("state,district", "Ohio", "Ohoi", "Ohio; Ohoi"),
+        ("country,city", "Peru", "", ""),
+    ],
+)
+def test_no_patient_of_a_region_is_left_out_in_silence(header, usual, other, both):
+    homes = [f"{usual},Lima", f"{other},Lima", f"{usual},Lima", f"{usual},Cusco"]
+    text = table(f"{header},onset", (f"{home},2020-03-01" for home in homes))
+    everyone, some = (read(text, region, line_list=True) for region in ("Lima", f"Lima, {usual}"))
+    assert (everyone.new.sum(), some.new.sum()) == (3, 2)
+    assert both in doubts(everyone)
+    assert "1 patient" in notes(some)

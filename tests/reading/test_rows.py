@@ -154,3 +154,8 @@ def test_outline_offers_what_where_takes():
     assert seen.choices["age"] == ["0-4", "5-14", "15+"]
     assert not seen.weekly
     assert outline(b"year,week,cases\n2020,1,4\n2020,2,5").weekly
+
+
+def test_a_states_code_is_no_country():
+    with pytest.raises(ek.DataError, match="'Canada'"):
+        read("date,state,new / 2020-03-01,CA,4 / 2020-03-01,NY,9", "Canada")

@@ -8,6 +8,7 @@ import ipywidgets as widgets
 import pandas as pd
 
 from epikit.reading import Outline
+from epikit.reading.layout import OR_PATIENTS
 from support.workbench.choices import Choices, days_per_row, seasons, targets
 
 AUTO, NONE = "", "\0"  # a dropdown cannot hold None
@@ -56,7 +57,7 @@ def offer(control: Any, options: Sequence[tuple[str, Any]], value: Any) -> None:
 
 
 def asks_for_rows(error: str) -> bool:
-    return "where=" in error or "line_list=" in error
+    return "where=" in error or "line_list=" in error.removesuffix(OR_PATIENTS)
 
 
 def _foldable(label: str, *children: Any) -> tuple[Any, Any]:
