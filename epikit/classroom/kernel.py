@@ -86,8 +86,8 @@ class Lesson:
         names.keep(bound | differing)
         if run.author == "lesson" or not differing:
             return []
-        below = [names.needed_by(cell.text) for cell in self.cells.cells[self.cells.position :]]
-        if needed := sorted(differing & set().union(*below)):
+        to_come = self.cells.cells[self.cells.position :] or self.cells.cells  # after Run All, any
+        if needed := sorted(differing & set().union(*(names.needed_by(c.text) for c in to_come))):
             return [CHANGED.format(in_code(needed))]
         return []
 

@@ -117,6 +117,8 @@ def test_a_cell_that_may_be_either_changes_nothing_and_says_what_differs(new_stu
     shown = student.run("own", "days, spare = 5, 5")
     assert "`days`" in shown and "spare" not in shown
     assert student.run("report") == "5 60 0.5 2"
+    student.run("progress")
+    assert "`wave`" in student.run("after the last cell", "wave = None")
 
 
 @pytest.mark.parametrize("front_end", ["vs code", "nbclient"])
