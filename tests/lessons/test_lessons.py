@@ -167,7 +167,7 @@ def worked(path):
     notebook.cells += [
         new_code_cell("check.progress()"),
         # Like an exercise, this takes back the names that the last one spoiled.
-        new_code_cell(f'if not check:\n    check("", {read_by_sliders})\n{drive}'),
+        new_code_cell(f'if not check:\n    check("0", {read_by_sliders})\n{drive}'),
     ]
     resources = {"metadata": {"path": str(path.parent)}}
     NotebookClient(notebook, timeout=900, resources=resources, store_widget_state=False).execute()
