@@ -51,7 +51,7 @@ class Choices:
 
     def as_json(self) -> dict[str, Any]:
         """The choices as plain values. They name a file and its columns, but hold no row of it."""
-        plain = vars(self) | {"models": [model.__name__ for model in self.models]}
+        plain: dict[str, Any] = vars(self) | {"models": [model.__name__ for model in self.models]}
         for end in ("first", "last"):
             if isinstance(plain[end], pd.Timestamp):
                 plain[end] = plain[end].isoformat()
