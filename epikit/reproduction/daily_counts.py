@@ -138,7 +138,7 @@ def daily_cases(cases: pd.DataFrame, w: Array) -> Daily:
         began_earlier |= not new.iloc[0] <= FEW
         notes.append(
             "The counts are weekly, and each is taken to end on its row's date. Daily counts were "
-            "reconstructed from them (Nash et al. 2023), so R cannot show a change within a week."
+            "reconstructed (Nash et al. 2023), and the intervals do not allow for errors in that."
         )
     if late := _blank_backlogs(new, LONGEST_SPREAD if weeks is None else LONGEST_WEEK):
         notes.append(
