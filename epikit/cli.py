@@ -1,17 +1,20 @@
 """The `epikit` command: hand the lessons out, open them, show them as slides, and mark them."""
 
 import argparse
+import io
 import math
 import os
 import secrets
 import sys
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import quote
 
+from epikit.classroom.editions import LESSONS
 from epikit.classroom.folders import copy_lessons
-from epikit.classroom.lesson import LESSONS
 from epikit.errors import DataError
 
+DEFAULT = "default: %(default)s"
 MARKING = """Run each notebook in FOLDER again, and judge it by the course's own checks.
 This runs the students' code with your rights, and is no defence against a determined cheat.
 docs/teaching.md shows how to do it in a container."""
@@ -31,6 +34,8 @@ def main(arguments: list[str] | None = None) -> None:
     The lessons are in ...
     """
     options = _parser().parse_args(arguments)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # its encoding may lack a letter of a file's name
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         options.run(options)
     except (DataError, OSError) as error:
@@ -44,9 +49,7 @@ def _parser() -> argparse.ArgumentParser:
     commands = parser.add_subparsers(dest="command", required=True)
 
     lab = commands.add_parser("lab", help="copy the lessons to a folder and open JupyterLab there")
-    lab.add_argument(
-        "folder", nargs="?", type=_path, default="epikit-lessons", help="default: %(default)s"
-    )
+    lab.add_argument("folder", nargs="?", type=_path, default="epikit-lessons", help=DEFAULT)
     lab.add_argument("--no-browser", action="store_true", help="only print the address")
     lab.add_argument("--port", type=int, default=8888, help="the first port to try")
     lab.set_defaults(run=_lab)
@@ -54,18 +57,18 @@ def _parser() -> argparse.ArgumentParser:
     lessons = commands.add_parser("lessons", help="copy the lessons to a folder, or update it")
     lessons.add_argument("folder", type=_path)
     lessons.add_argument("--no-solutions", action="store_true", help="leave out the solutions")
-    lessons.set_defaults(run=_lessons)
+    lessons.add_argument("--from", dest="source", type=_path, help="your own folder of lessons")
+    lessons.add_argument("--with", dest="also", action="append", metavar="FILE", help="this too")
+    lessons.set_defaults(run=_lessons, also=[])
 
     slides = commands.add_parser("slides", help="make slides from lessons")
     slides.add_argument("notebooks", nargs="*", type=_path, help="default: every lesson")
-    slides.add_argument("--out", type=_path, default="slides", help="default: %(default)s")
+    slides.add_argument("--out", type=_path, default="slides", help=DEFAULT)
     slides.set_defaults(run=_slides)
 
     mark = commands.add_parser("mark", help="mark handed-in notebooks", description=MARKING)
     mark.add_argument("folder", type=_path, metavar="FOLDER")
-    mark.add_argument(
-        "--out", type=_path, default="marks.csv", help=".csv or .xlsx; default: %(default)s"
-    )
+    mark.add_argument("--out", type=_path, default="marks.csv", help=f".csv or .xlsx; {DEFAULT}")
     mark.add_argument("--timeout", type=_positive, default=60, help="seconds a cell; default: 60")
     mark.add_argument("--jobs", type=_positive, help="notebooks at once; default: one a core")
     mark.add_argument("--course", type=_path, help="a folder with your own lessons or answers/")
@@ -78,11 +81,9 @@ def _path(text: str) -> Path:
 
 
 def _positive(text: str) -> float:
-    try:
+    with suppress(ValueError):
         if 0 < float(text) < math.inf:
             return float(text)
-    except ValueError:
-        pass
     raise argparse.ArgumentTypeError(f"give a number above 0, not {text!r}")
 
 
@@ -92,7 +93,7 @@ def _lab(options: argparse.Namespace) -> None:
         root = root.parent  # start.py works in place, with docs/ and epikit/ in reach
     else:
         copy_lessons(options.folder)
-    first = options.folder / min(path.name for path in LESSONS.glob("*.ipynb"))
+    first = min(options.folder.glob("[0-9]*.ipynb"), default=root)  # a teacher may have cut some
     _open_lab(root, first, options.port, browser=not options.no_browser)
 
 
@@ -105,20 +106,18 @@ def _open_lab(root: Path, lesson: Path, port: int, browser: bool) -> None:
 
     page = f"lab/tree/{quote(lesson.relative_to(root).as_posix())}"
     token = secrets.token_hex(24)
-    server = LabApp.initialize_server(
-        [
-            "--ServerApp.ip=127.0.0.1",
-            f"--ServerApp.port={port}",
-            f"--ServerApp.root_dir={root}",
-            "--ServerApp.allow_root=True",
-            "--ServerApp.log_level=WARN",
-            f"--IdentityProvider.token={token}",
-            f"--LabApp.default_url=/{page}",
-            "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
-            "--LabApp.extension_manager=readonly",
-            *([] if browser else ["--no-browser"]),
-        ]
-    )
+    settings = [
+        "--ServerApp.ip=127.0.0.1",
+        f"--ServerApp.port={port}",
+        f"--ServerApp.root_dir={root}",
+        "--ServerApp.allow_root=True",
+        "--ServerApp.log_level=WARN",
+        f"--IdentityProvider.token={token}",
+        f"--LabApp.default_url=/{page}",
+        "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
+        "--LabApp.extension_manager=readonly",
+    ]
+    server = LabApp.initialize_server(settings if browser else [*settings, "--no-browser"])
     server.io_loop.add_callback(  # after the server's own, which opens the port
         print,
         "\nJupyterLab is running. If no browser opens, paste this address into one:\n\n"
@@ -130,9 +129,9 @@ def _open_lab(root: Path, lesson: Path, port: int, browser: bool) -> None:
 
 
 def _lessons(options: argparse.Namespace) -> None:
-    if options.folder in (LESSONS.resolve(), LESSONS.resolve().parent):
-        raise DataError(f"{options.folder} holds the originals. Name another folder.")
-    copy_lessons(options.folder, solutions=not options.no_solutions)
+    source = options.source or LESSONS.resolve()
+    also = [source / name if (source / name).exists() else _path(name) for name in options.also]
+    copy_lessons(options.folder, not options.no_solutions, options.source, also)
 
 
 def _slides(options: argparse.Namespace) -> None:

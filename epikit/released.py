@@ -28,6 +28,7 @@ MOVED: dict[str, str] = {
     # classroom
     "epikit.exercises": "epikit.classroom",
     # marking
+    "epikit.classroom.marking.marker": "epikit.classroom.marking",
 }
 
 

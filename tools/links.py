@@ -5,11 +5,14 @@ away from its folder. Prints nbgitpuller links.
 """
 
 import argparse
+import posixpath
 import re
 import subprocess
 import sys
 from pathlib import Path
 from urllib.parse import quote, urlencode
+
+from nbformat import NotebookNode
 
 from epikit.classroom import contents
 
@@ -63,6 +66,17 @@ def public(address: str) -> str:
     return f"https://{host}/{found['path'].removesuffix('.git')}"
 
 
+def publish(notebook: NotebookNode, repository: str, branch: str | None) -> None:
+    """Make a lesson install the course from this repository, and link to the pages there."""
+    contents.make_links_relative(notebook)
+    address = f"git+{repository}@{branch}" if branch else f"git+{repository}"
+    for cell in notebook.cells:
+        if "setup" in contents.tags(cell):
+            cell.source = contents.SETUP_LINE.sub(lambda _: f'ADDRESS = "{address}"', cell.source)
+    if pages := contents.pages_of(repository, branch):
+        contents.relink(notebook, lambda link: pages + posixpath.normpath(f"notebooks/{link}"))
+
+
 def binder(repository: str, lesson: str, branch: str | None = None) -> str:
     host, path = repository.removeprefix("https://").split("/", 1)
     source = {"github.com": f"gh/{path}", "gitlab.com": f"gl/{quote(path, safe='')}"}.get(
@@ -73,8 +87,9 @@ def binder(repository: str, lesson: str, branch: str | None = None) -> str:
 
 
 def nbgitpuller(hub: str, repository: str, lesson: str, branch: str | None = None) -> str:
+    """The link that opens a lesson, which is given by its path in the repository."""
     clone = repository.rpartition("/")[2]
-    query = {"repo": repository, "urlpath": f"lab/tree/{clone}/notebooks/{lesson}"}
+    query = {"repo": repository, "urlpath": f"lab/tree/{clone}/{lesson}"}
     query |= {"branch": branch} if branch else {}
     base = re.sub(r"/hub(/home|/login)?$", "", hub.rstrip("/"))
     return f"{base}/hub/user-redirect/git-pull?{urlencode(query)}"
@@ -113,32 +128,50 @@ def write_into_readme(titles: dict[Path, str], repository: str, branch: str | No
     readme.write_text(text, encoding="utf-8", newline="\n")
 
 
+def write_into_lessons(
+    lessons: dict[Path, NotebookNode], repository: str, branch: str | None
+) -> None:
+    for path, notebook in lessons.items():
+        publish(notebook, repository, branch)
+        path.write_bytes(contents.as_stored(notebook))
+    print(f"Wrote links into README.md, and the address into {len(lessons)} lessons: commit them.")
+    if not contents.pages_of(repository, branch):
+        print("This host's pages are not known, so links in a lesson still need its folder.")
+
+
 def main(arguments: list[str] | None = None) -> None:
     parser = argparse.ArgumentParser(description="Make Binder, Colab and nbgitpuller links.")
     parser.add_argument("address", nargs="?", help="the public repository; default: the git remote")
     parser.add_argument("--hub", default="https://YOUR-HUB", help="your JupyterHub's address")
     parser.add_argument("--branch", help="default: the repository's default branch")
+    parser.add_argument(
+        "--handout",
+        type=Path,
+        metavar="FOLDER",
+        help="only print the hub's links, for a repository that holds this folder of lessons",
+    )
     options = parser.parse_args(arguments)
     if not options.hub.startswith(("http://", "https://")):
         parser.error(f"--hub needs a full address, such as https://{options.hub}")
     if options.branch and not re.fullmatch(r"\w[\w./-]*", options.branch):
         parser.error("--branch takes a name of letters, digits and . / - only")
-    lessons = {path: contents.read(path) for path in sorted(ROOT.glob("notebooks/*.ipynb"))}
+    root = options.handout or ROOT
+    paths = sorted(root.glob("*.ipynb" if options.handout else "notebooks/*.ipynb"))
+    if options.handout and not (paths and options.address):
+        parser.error("--handout needs a folder of lessons, and the address of its repository")
+    lessons = {path: contents.read(path) for path in paths}
     titles = {path: contents.title(notebook) or path.stem for path, notebook in lessons.items()}
     try:
         repository = public(options.address or remote())
-        write_into_readme(titles, repository, options.branch)
+        if not options.handout:
+            write_into_readme(titles, repository, options.branch)
+            write_into_lessons(lessons, repository, options.branch)
     except LinkError as error:
         sys.exit(str(error))
-    for path, notebook in lessons.items():
-        contents.publish(notebook, repository, options.branch)
-        path.write_bytes(contents.as_stored(notebook))
-    print(f"Wrote links into README.md, and the address into {len(lessons)} lessons: commit them.")
-    if not contents.pages_of(repository, options.branch):
-        print("This host's pages are not known, so links in a lesson still need its folder.")
     print("nbgitpuller links, for the JupyterHub that --hub names:")
     for path, title in titles.items():
-        print(f"\n{title}\n{nbgitpuller(options.hub, repository, path.name, options.branch)}")
+        lesson = path.relative_to(root).as_posix()
+        print(f"\n{title}\n{nbgitpuller(options.hub, repository, lesson, options.branch)}")
 
 
 if __name__ == "__main__":

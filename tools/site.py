@@ -7,8 +7,9 @@ import shutil
 import sys
 from html import unescape
 from pathlib import Path
-from urllib.parse import unquote
+from urllib.parse import unquote, urlsplit
 
+from bs4 import BeautifulSoup
 from nbconvert import HTMLExporter
 from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook
@@ -39,21 +40,26 @@ def build(site: Path, mathjax: str | None = None, solutions: bool = True) -> lis
         name = source.relative_to(ROOT)
         (site / name).parent.mkdir(parents=True, exist_ok=True)
         if not PAGE.search(source.name):
-            shutil.copyfile(source, site / name)
+            shutil.copyfile(source, site / on_site(name.as_posix()))
             continue
         notebook = index_of(lessons, docs) if source == index else read(source)
         if not solutions:
             notebook = contents.without_solutions(notebook)
-        for link in links_in(notebook):
-            target = (source.parent / link).resolve()
+        notebook.metadata["title"] = contents.title(notebook)
+        html, _ = exporter.from_notebook_node(notebook, {"navigation": onward(source, lessons)})
+        page = BeautifulSoup(with_github_anchors(html), "html.parser")
+        for element in page.select(".jp-Cell a[href], .jp-Cell img[src]"):
+            attribute = "href" if element.name == "a" else "src"
+            link = urlsplit(str(element[attribute]))
+            if link.scheme or link.netloc or not link.path:
+                continue
+            target = (source.parent / unquote(link.path)).resolve()
             if not target.is_file() or not target.is_relative_to(ROOT):
-                broken.append(f"{name} links to {link}: no such file")
+                broken.append(f"{name} links to {link.path}: no such file")
             elif target not in sources:
                 sources.append(target)
-        contents.relink(notebook, lambda link: PAGE.sub(".html", link))
-        notebook.metadata["title"] = contents.title(notebook)
-        page, _ = exporter.from_notebook_node(notebook, {"navigation": onward(source, lessons)})
-        (site / name).with_suffix(".html").write_text(with_github_anchors(page), encoding="utf-8")
+            element[attribute] = link._replace(path=on_site(link.path)).geturl()
+        (site / on_site(name.as_posix())).write_text(str(page), encoding="utf-8")
     return broken
 
 
@@ -73,10 +79,9 @@ def index_of(lessons: list[Path], docs: list[Path]) -> NotebookNode:
     return new_notebook(cells=[new_markdown_cell("\n".join(lines))])
 
 
-def links_in(notebook: NotebookNode) -> list[str]:
-    text = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
-    pictures = re.findall(r'<img src="([\w./-]+)"', text)
-    return [link[0] for link in contents.RELATIVE_LINK.finditer(text)] + pictures
+def on_site(path: str) -> str:
+    """A file's name on the site. A browser would not show one with no extension, like LICENSE."""
+    return PAGE.sub(".html", path) if Path(path).suffix else f"{path}.txt"
 
 
 def onward(source: Path, lessons: list[Path]) -> list[tuple[str, str]]:

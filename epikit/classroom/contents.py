@@ -1,6 +1,5 @@
-"""What a lesson's cells hold: solutions, paragraphs, and links to where it is published."""
+"""What a lesson's cells hold: exercises, questions, solutions, paragraphs and links."""
 
-import posixpath
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -8,8 +7,13 @@ from pathlib import Path
 import nbformat
 from nbformat import NotebookNode
 
+from epikit.classroom.cells import CHECK_LINE, IMPORTS_CHECK
 from epikit.errors import DataError
 
+NAME = "name"  # the question that every lesson asks first
+LABEL = re.compile(r"^\W*Your (?:name|answer to (?P<question>[^:\n]+)):(?:\*\*)?", re.IGNORECASE)
+PROMPT = "*double-click here, write, and press Shift+Enter.*"
+LOCAL_LINK = re.compile(r"\[([^\]]*)\]\((?!https?:)[^)]*\)")
 RELATIVE_LINK = re.compile(r"(?<=\]\()[\w./%-]+\.\w+(?=(#[^)\s]*)?\))")
 SETUP_LINE = re.compile(r'^ADDRESS = "git\+(?P<repository>[^"@]+)(?:@(?P<branch>[^"]+))?"', re.M)
 PARAGRAPH = re.compile(r"(?:\$\$.*?\$\$|```.*?```|<details.*?</details>|(?!\n\s*\n).)+", re.DOTALL)
@@ -42,10 +46,48 @@ def tags(cell: NotebookNode) -> set[str]:
     return set(cell.metadata.get("tags") or [])
 
 
+def code_in(notebook: NotebookNode) -> str:
+    """The text of all its code cells."""
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+
+
+def judges_of(notebook: NotebookNode) -> list[str]:
+    """The modules that it imports `check` from. A lesson has one."""
+    return IMPORTS_CHECK.findall(code_in(notebook))
+
+
+def checks_in(cell: NotebookNode) -> dict[str, str]:
+    """The line that checks each exercise in a cell, by the exercise's number."""
+    lines = cell.source.splitlines() if cell.cell_type == "code" else []
+    return {found[1]: line for line in lines if (found := CHECK_LINE.match(line))}
+
+
+def question_of(cell: NotebookNode) -> str | None:
+    """The label of the question that a cell is the place to answer in words, or `NAME`."""
+    if label := LABEL.match(cell.source):
+        return label["question"] or NAME
+    return NAME if "student-name" in tags(cell) else cell.metadata.get("question")
+
+
+def is_solution(cell: NotebookNode) -> bool:
+    """Whether a cell is tagged `solution`, or is one that a teacher forgot to tag."""
+    return "solution" in tags(cell) or bool(re.match(r"<details>\s*<summary>Solution", cell.source))
+
+
 def without_solutions(notebook: NotebookNode) -> NotebookNode:
-    """The notebook, less its cells tagged `solution`."""
-    cells = [cell for cell in notebook.cells if "solution" not in tags(cell)]
-    return NotebookNode({**notebook, "cells": cells})
+    """The notebook, less its solutions."""
+    return NotebookNode({**notebook, "cells": [c for c in notebook.cells if not is_solution(c)]})
+
+
+def solutions(notebook: NotebookNode) -> dict[str, str]:
+    """For each exercise that has a solution, its code followed by the check."""
+    found, unsolved = {}, dict[str, str]()
+    for cell in notebook.cells:
+        if is_solution(cell):
+            code = re.findall(r"```python\n(.*?)```", cell.source, re.DOTALL) or [cell.source]
+            found |= {number: "\n".join([*code, line]) for number, line in unsolved.items()}
+        unsolved = {} if is_solution(cell) or question_of(cell) else checks_in(cell) or unsolved
+    return found
 
 
 def paragraphs(markdown: str) -> list[str]:
@@ -67,19 +109,8 @@ def relink(notebook: NotebookNode, new_address: Callable[[str], str]) -> None:
             cell.source = RELATIVE_LINK.sub(lambda link: new_address(link[0]), cell.source)
 
 
-def publish(notebook: NotebookNode, repository: str, branch: str | None) -> None:
-    """Make a lesson install the course from this repository, and link to the pages there."""
-    make_links_relative(notebook)
-    address = f"git+{repository}@{branch}" if branch else f"git+{repository}"
-    for cell in notebook.cells:
-        if "setup" in tags(cell):
-            cell.source = SETUP_LINE.sub(lambda _: f'ADDRESS = "{address}"', cell.source)
-    if pages := pages_of(repository, branch):
-        relink(notebook, lambda link: pages + posixpath.normpath(f"notebooks/{link}"))
-
-
 def make_links_relative(notebook: NotebookNode) -> None:
-    """Undo what `publish` did to the links, for a copy that has the other files beside it."""
+    """Undo what tools/links.py did to the links, for a copy that has the other files beside it."""
     line = SETUP_LINE.search("\n".join(cell.source for cell in notebook.cells))
     if pages := line and pages_of(line["repository"], line["branch"]):
         for cell in notebook.cells:
@@ -90,8 +121,5 @@ def make_links_relative(notebook: NotebookNode) -> None:
 def pages_of(repository: str, branch: str | None) -> str | None:
     """The address under which a host shows a repository's files. None for an unknown host."""
     host = repository.split("/")[2]
-    if "github" in host:
-        return f"{repository}/blob/{branch or 'HEAD'}/"
-    if "gitlab" in host:
-        return f"{repository}/-/blob/{branch or 'HEAD'}/"
-    return None
+    blob = "blob" if "github" in host else "-/blob" if "gitlab" in host else None
+    return blob and f"{repository}/{blob}/{branch or 'HEAD'}/"

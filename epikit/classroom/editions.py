@@ -1,7 +1,12 @@
-"""Telling a file that is as the course wrote it from one that someone has worked on.
+"""Which edition of the course a file is from, and whether someone has worked on it.
 
-Each folder of lessons keeps a receipt: a line, with a fingerprint, for every file written there.
-Version 0.1 left none, so its lines are in first_edition.txt, a record that never changes.
+Each folder of lessons keeps a receipt, with fingerprints of every file that was written there.
+Three records stand for the releases that students still hold:
+
+- released_files.txt has the fingerprints of their files. A release adds its own, and none changes.
+- first_edition.tar.xz is version 0.1's folder. Some of its questions have changed since, so such a
+  lesson keeps the checks and figures that it came with, and a right answer stays right.
+- second_edition.json describes version 0.2's lessons well enough to mark them.
 """
 
 import hashlib
@@ -11,56 +16,69 @@ from functools import cache
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from epikit.classroom.cells import Stored, stored_cells, text_of
+from epikit.classroom.cells import SECOND_EDITION, Stored, id_for, stored_cells, text_of
 from epikit.tables import COURSE
 
-ARCHIVE = Path(__file__).with_name("first_edition.tar.xz")
+LESSONS = COURSE / "notebooks"
+PACKAGES = ("answers", "support")
 RECEIPT = ".epikit-receipt"
-FIRST_EDITION = Path(__file__).with_name("first_edition.txt")
+ARCHIVE = Path(__file__).with_name("first_edition.tar.xz")
+RELEASED_FILES = Path(__file__).with_name("released_files.txt")
 
 
-def entry(name: str, content: bytes) -> str:
-    """A file's line in a receipt. Opening a notebook and saving it does not change its line."""
-    if name.endswith(".ipynb"):
-        content = _work_in(content)
-    fingerprint = hashlib.sha256(content.replace(b"\r\n", b"\n")).hexdigest()[:16]
-    return f"{fingerprint} {name}"
+def fingerprint(content: object, digits: int = 16) -> str:
+    """A short hash of some bytes, or of anything that JSON can hold."""
+    stored = content if isinstance(content, bytes) else json.dumps(content, sort_keys=True).encode()
+    return hashlib.sha256(stored.replace(b"\r\n", b"\n")).hexdigest()[:digits]
 
 
-def written_to(folder: Path) -> set[str]:
-    """The entry of every file that the course may have put in this folder."""
-    receipts = [path for path in (FIRST_EDITION, folder / RECEIPT) if path.is_file()]
-    return {
-        line
-        for path in receipts
-        for line in path.read_text(encoding="utf-8", errors="replace").splitlines()
-    }
-
-
-def _work_in(notebook: bytes) -> bytes:
-    """What was typed and what was run, without the metadata that Jupyter rewrites."""
+def entries(name: str, content: bytes) -> set[str]:
+    """A file's lines in a receipt. Opening a notebook and saving it changes none of them."""
     try:
-        work = [
-            [cell["cell_type"], "".join(cell["source"]), cell.get("outputs")]
-            for cell in json.loads(notebook)["cells"]
-        ]
-    except (ValueError, LookupError, TypeError):
-        return notebook
-    return json.dumps(work, sort_keys=True).encode()
+        parts = _work_in(json.loads(content)) if name.endswith(".ipynb") else [content]
+    except (ValueError, LookupError, TypeError, AttributeError):  # a damaged notebook
+        parts = [content]
+    return {f"{fingerprint(part)} {name}" for part in parts}
+
+
+def _work_in(notebook: Stored) -> list[object]:
+    """What was typed and run, which is all that older receipts hold, and how cells are tagged."""
+    typed, tagged = [], [notebook.get("metadata", {}).get("epikit")]
+    for cell in notebook["cells"]:
+        typed.append([cell["cell_type"], "".join(cell["source"]), cell.get("outputs")])
+        metadata = cell.get("metadata", {})
+        slide = metadata.get("slideshow", {}).get("slide_type") or ""
+        is_locked = False in (metadata.get("editable"), metadata.get("deletable"))
+        tagged.append([sorted(metadata.get("tags", [])), slide, is_locked])
+    return [typed, tagged]
+
+
+def lines_of(receipt: Path) -> set[str]:
+    """The lines of a receipt, if there is one."""
+    stored = receipt.read_bytes() if receipt.is_file() else b""
+    return set(stored.decode(errors="replace").splitlines())
+
+
+def second_edition() -> dict[str, Stored]:
+    """The record of version 0.2's lessons, by the module that each takes its `check` from."""
+    return json.loads(SECOND_EDITION.read_bytes())
 
 
 def is_first_edition(cells: list[Stored]) -> bool:
-    """Whether these cells are more like the first edition's than like today's."""
-    if any("epikit.classroom.lesson" in text_of(cell) for cell in cells):  # setup came later
+    """Whether version 0.1 had as many of these code cells as the later versions have."""
+    later_signs = "epikit.classroom.lesson", "*double-click here, write"
+    if any(sign in text_of(cell) for cell in cells for sign in later_signs):
         return False
-    texts = set(map(text_of, cells))
-    as_then = len(texts & _texts_in(first_edition()))
-    as_now = len(texts & _texts_in(COURSE / "notebooks"))
-    return as_then > 0 and as_then >= as_now
+    ids = {id_for(text_of(cell)) for cell in cells if cell["cell_type"] == "code"}
+    records = second_edition().values()
+    first = {one for record in records for one in record["first_edition_ids"]}
+    later = {one for record in records for one in record["cell_ids"]}
+    later |= {cell.get("id") for path in LESSONS.glob("*.ipynb") for cell in stored_cells(path)}
+    return len(ids & first) >= max(len(ids & later), 1)
 
 
 def first_edition() -> Path:
-    """The first edition, unpacked for as long as this process lasts."""
+    """Version 0.1's folder, unpacked for as long as this process lasts."""
     return Path(_unpacked().name)
 
 
@@ -71,8 +89,3 @@ def _unpacked() -> TemporaryDirectory[str]:
         archive.extraction_filter = getattr(tarfile, "data_filter", None)  # new in 3.11.4
         archive.extractall(scratch.name)
     return scratch
-
-
-@cache
-def _texts_in(lessons: Path) -> set[str]:
-    return {text_of(cell) for path in lessons.glob("*.ipynb") for cell in stored_cells(path)}

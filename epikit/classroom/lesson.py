@@ -14,11 +14,7 @@ from IPython import get_ipython
 from epikit.classroom import editions
 from epikit.classroom.cells import open_notebook, stored_cells
 from epikit.classroom.checks import Checks
-from epikit.classroom.editions import entry, written_to
-from epikit.tables import COURSE
-
-LESSONS = COURSE / "notebooks"
-PACKAGES = ("answers", "support")
+from epikit.classroom.editions import LESSONS, PACKAGES, RELEASED_FILES, entries
 
 
 def prepare(folder: str | Path = ".") -> None:
@@ -75,12 +71,15 @@ class LessonFiles(MetaPathFinder):
         return local
 
     def _is_unedited(self, file: Path) -> bool:
-        """Whether a file in the folder is as this version of the course has it, or another did."""
+        """Whether a file in the folder is as this version of the course has it, or a release did.
+
+        The folder's receipt cannot tell, since it also lists what a teacher edited and handed out.
+        """
         name = file.relative_to(self.folder).as_posix()
-        known = written_to(self.folder)
+        known = editions.lines_of(RELEASED_FILES)
         if (LESSONS / name).is_file():
-            known.add(entry(name, (LESSONS / name).read_bytes()))
-        return entry(name, file.read_bytes()) in known
+            known |= entries(name, (LESSONS / name).read_bytes())
+        return entries(name, file.read_bytes()) <= known
 
 
 class EditedFile(SourceFileLoader):
@@ -118,6 +117,5 @@ def _find(name: str, folder: Path) -> ModuleSpec | None:
     spec = PathFinder.find_spec(name, [str(package), str(package / "released")])
     if spec is None or spec.origin is None:  # nothing, or a folder with no __init__.py
         return None
-    if name in PACKAGES and not spec.submodule_search_locations:  # a student's answers.py
-        return None
-    return spec
+    is_students = name in PACKAGES and not spec.submodule_search_locations  # their answers.py
+    return None if is_students else spec

@@ -11,8 +11,8 @@ from nbformat.v4 import new_markdown_cell, new_notebook
 from epikit.classroom import contents
 
 LEFT_OFF = {"solution", "hint", "reveal", "written", "student-name", "no-slide"}
-LINK = re.compile(r"\[([^\]]*)\]\((?!https?:)[^)]*\)")
 CAPTION = re.compile(r"\*Figure:\s*(.+)\*", re.DOTALL)
+CONTROLS = r"\b(?:sliders?|drag|buttons?|press|click|arrow\skeys|run\sall|the\s(?:next\s)?cell)\b"
 STYLE = """<style>
 .reveal .jp-InputPrompt, .reveal .jp-Collapser, .reveal .anchor-link { display: none !important }
 .reveal .jp-RenderedMarkdown { font-size: 24px; line-height: 1.35; padding: 0 }
@@ -41,7 +41,7 @@ def write_slides(lesson: Path, folder: Path) -> Path:
 
     Examples
     --------
-    >>> from epikit.classroom.lesson import LESSONS
+    >>> from epikit.classroom.editions import LESSONS
     >>> write_slides(LESSONS / "00_start_here.ipynb", getfixture("tmp_path")).name
     '00_start_here.slides.html'
     """
@@ -67,7 +67,8 @@ def slides_of(notebook: NotebookNode) -> Iterator[str]:
                 yield f"{section}```python\n{cell.source}\n```"
             yield from (section + figure for figure in _figures(cell, following))
             continue
-        text = LINK.sub(r"\1", cell.source).replace("$$\n\n$$", "$$\n$$")  # steps stay together
+        text = contents.LOCAL_LINK.sub(r"\1", cell.source)
+        text = text.replace("$$\n\n$$", "$$\n$$")  # steps stay together
         if "slide" in contents.tags(cell):
             yield section + text
         parts = [part for part in contents.paragraphs(text) if not part.startswith("<details")]
@@ -80,17 +81,24 @@ def slides_of(notebook: NotebookNode) -> Iterator[str]:
                 yield f"{part}\n\n{after}"
             elif "**Predict" in part:
                 choices = after if after.startswith(("- ", "1. ")) else ""
-                yield f"{section}{part}\n\n{choices}"
+                yield f"{section}{_without_controls(part)}\n\n{_without_controls(choices)}"
             elif part.startswith("$$") and not before.startswith(("$$", "#")):
-                yield f"{section}{before}\n\n{part}"
+                yield f"{section}{_without_controls(before)}\n\n{part}"
             elif "$$" in part:
                 yield section + part
 
 
 def _figures(cell: NotebookNode, following: NotebookNode) -> Iterator[str]:
     caption = CAPTION.fullmatch(next(iter(contents.paragraphs(following.source)), ""))
-    words = " ".join(caption[1].split()) if caption else ""
+    words = _without_controls(caption[1]) if caption else ""
     for output in cell.get("outputs", []):
         if picture := output.get("data", {}).get("image/png"):
             address = f"data:image/png;base64,{''.join(picture.split())}"
             yield f"![The figure, described below]({address})\n\n<small>{words}</small>"
+
+
+def _without_controls(text: str) -> str:
+    """The text, with each sentence cut short at a clause about what only a live page has."""
+    sentences = re.split(r"(?<=[.?]\s)|(?<=\.\*\*\s)", re.sub(r", then \w+(?=\.\*\*)", "", text))
+    cut = (re.sub(rf"(?is)[,;:]\s[^,;:]*{CONTROLS}.*?([.?]\s*)$", r"\1", one) for one in sentences)
+    return "".join(one for one in cut if not re.search(f"(?i){CONTROLS}", one)).strip()

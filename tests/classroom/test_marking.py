@@ -1,206 +1,473 @@
-"""`epikit mark`, on a class that does everything a class does."""
+"""`epikit mark`, on a class that does everything a class does.
 
-import csv
+Kernels are slow to start, so one notebook tries many things, each in an exercise of its own.
+"""
+
+import _thread
+import gc
+import io
 import json
+import os
+import random
 import re
+import subprocess
+import sys
+from dataclasses import asdict
 
-import nbformat
 import openpyxl
+import psutil
 import pytest
 from bs4 import BeautifulSoup
-from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
+from nbformat.v4 import new_notebook, new_output
 
 from epikit import cli
-from epikit.classroom import contents
-from epikit.classroom.lesson import LESSONS
-from epikit.classroom.marking import hand_in, report
+from epikit.classroom import contents, editions, folders, marking
+from epikit.classroom.editions import LESSONS
+from epikit.classroom.marking import hand_in, rerun
 from tests.helpers import released
+from tests.helpers.teaching import (
+    JUDGES,
+    NUMBERS,
+    add,
+    answer,
+    cell_of,
+    code,
+    own_lesson,
+    save,
+    sections,
+    table,
+    teachers_folder,
+    text,
+)
 from tools.benchmarks.marking import solved
+from tools.refresh import execute
 
-PROMPT = "*double-click here, write, and press Shift+Enter.*"
-JUDGES = """
-from epikit.classroom import Checks, Wrong
-check = Checks()
-def judge(answer):
-    if answer != 1:
-        raise Wrong("No.")
-    return "Yes."
-for number in ("9.1", "9.2", "9.10"):
-    check.exercise(number)(judge)
-"""
-SECOND_EXERCISE = {  # what is typed there, and the note that it earns
-    "right": ("b = 1", ""),
-    "wrong": ("b = 2", ""),
-    "typo": ("b = (1", "Exercise 9.2 stopped with SyntaxError"),
-    "loop": ("while True:\n  try: print('b')\n  except BaseException: pass", "running after 6 s"),
-    "killed": ("import os; os._exit(1)", "Exercise 9.2 killed the kernel"),
-    "exit": ("b = 1; exit()", "Exercise 9.2 shut the kernel down"),
-    "asks": ("b = input()", "Exercise 9.2 stopped with StdinNotImplementedError"),
-    "forged": ("b = 2; check.solved.add('9.2'); check = lambda *_: print('✓ Right.')", ""),
+TICK = new_output("execute_result", {"text/plain": "✓ Right."})
+CASES = {  # an exercise, its mark, and what its note says
+    "solved, with a blank copy below": ("9.2", "1", None),
+    "solved, with a wrong try below": ("9.3", "1", "not in all"),
+    "solved in a cell added above": ("9.4", "1", None),
+    "a value made below, and a tick": ("9.5", "0", "was ticked"),
+    "a typo": ("9.6", "0", "SyntaxError"),
+    "asks for input": ("9.7", "0", "StdinNotImplementedError"),
+    "its check deleted": ("9.8", "1", "put back"),
+    "its cell deleted": ("9.9", "0", "not in this copy"),
+    "6.10 without quotation marks": ("9.10", "1", None),
+    "and 6.1 plainly wrong": ("9.1", "0", None),
+    "solved above, with no check": ("9.11", "0", "wrote something"),
+    "untouched": ("9.12", "0", None),
+    "the lesson's name reused above": ("9.13", "1", None),
+    "installs a package": ("9.14", "1", None),
+    "a value made again below, and a tick": ("9.15", "0", "was ticked"),
+    "a forged tick": ("9.16", "0", "was ticked"),
 }
 
 
-def own_lesson(second="b = 1", name=PROMPT, words=PROMPT):
-    tick = new_output("execute_result", {"text/plain": "✓ Right."})
-    exercise = {"tags": ["exercise"]}
-    return new_notebook(
-        cells=[
-            new_markdown_cell(f"**Your name:** {name}", metadata={"tags": ["student-name"]}),
-            new_code_cell("from answers.mine import check\nopen('litter', 'w').close()"),
-            new_code_cell('a = 1\ncheck("9.1", a)', metadata=exercise),
-            new_code_cell(f'{second}\ncheck("9.2", b)', metadata=exercise, outputs=[tick]),
-            new_code_cell('from answers.mine import check\ncheck("9.10", 1)', metadata=exercise),
-            new_markdown_cell("Teaching.\n\n**A puzzle.** Why?"),
-            new_markdown_cell(f"**Your answer to 9.3:** {words}", metadata={"question": "9.3"}),
-        ]
-    )
+def handout():
+    return folders.as_handed_out(own_lesson(), LESSONS, solutions=False)[0]
+
+
+def busy_student():
+    notebook = handout()
+    typed = {"9.1": 1, "9.2": 7, "9.3": 7, "9.5": "late", "9.6": "(7", "9.7": "input()"}
+    for number, value in (typed | {"9.13": "week", "9.15": "n", "9.16": 1}).items():
+        cell_of(notebook, number).source = answer(number, value)
+    for number in ("9.5", "9.15", "9.16"):
+        cell_of(notebook, number).outputs = [TICK]
+    add(notebook, "9.2", code(answer("9.2", "...")))
+    add(notebook, "9.3", code(answer("9.3", 8)))
+    add(notebook, "9.4", code(answer("9.4", 7)), below=False)
+    add(notebook, "9.5", code("late = 7"))
+    cell_of(notebook, "9.8").source = "x9_8 = 7"
+    notebook.cells.remove(cell_of(notebook, "9.9"))
+    cell_of(notebook, "9.10").source = "check(9.10, 7)"
+    add(notebook, "9.11", code("x9_11 = 7"), below=False)
+    add(notebook, "9.13", code("week = 5"), below=False)
+    cell_of(notebook, "9.14").source = f"%pip install none --no-index\n{answer('9.14', 7)}"
+    add(notebook, "9.15", code("n = 6"), below=False)
+    add(notebook, "9.15", code("n = 7"))
+    return notebook
+
+
+def mishap(typed):
+    notebook = own_lesson()
+    for number in ("9.1", "9.3"):
+        cell_of(notebook, number).source = answer(number, 7)
+    cell_of(notebook, "9.2").source = f"{typed}\n{answer('9.2', 7)}"
+    return notebook
+
+
+def mark(root, *options):
+    folder, out, course = (str(root / name) for name in ("in", "marks.csv", "course"))
+    cli.main(["mark", folder, "--out", out, "--course", course, *options])
+    return table(root / "marks.csv")
 
 
 def snapshot(folder):
     return {path: path.is_file() and path.read_bytes() for path in folder.rglob("*")}
 
 
-def table(path):
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return {row["file"]: row for row in csv.DictReader(file)}
+def open_sockets():
+    """Descriptors of anything but plain files, of which Matplotlib keeps its fonts open."""
+    process = psutil.Process()
+    return 0 if os.name == "nt" else process.num_fds() - len(process.open_files())
 
 
 @pytest.fixture(scope="module")
-def root(tmp_path_factory):
-    """A teacher's own small lesson, handed in many ways and marked."""
+def rows(tmp_path_factory):
     root = tmp_path_factory.mktemp("marking")
-    for name in ("course/answers", "in/answers", "in/Zoë 7/.ipynb_checkpoints"):
-        (root / name).mkdir(parents=True)
-    (root / "course/answers/mine.py").write_text(JUDGES)
-    (root / "in/answers/mine.py").write_text(JUDGES.replace("answer != 1", "False"))
-    nbformat.write(own_lesson(), root / "course/09_mine.ipynb")
-
-    copies = {f"{case}.ipynb": own_lesson(typed) for case, (typed, _) in SECOND_EXERCISE.items()}
-    odd = own_lesson(name="=1+1", words="<script>alert(1)</script> & $x$")
-    odd.cells[3].source = "b = 1\n%pip install no-such-thing --no-index\nprint('no check here')"
-    odd.cells.append(new_markdown_cell("And more.", id="added-by-the-student"))
-    copies["Zoë 7/download (1).json"] = copies["Zoë 7/.ipynb_checkpoints/old.ipynb"] = odd
-    copies["other.ipynb"] = new_notebook(cells=[new_code_cell("1 + 1")])
-    for name, notebook in copies.items():
-        nbformat.write(notebook, root / "in" / name)
-    (root / "in/@cut.ipynb").write_text(nbformat.writes(odd)[:300])
-    (root / "in/list.ipynb").write_text("[1]")
-
+    teachers_folder(root / "course")
+    save(busy_student(), root / "in/busy.ipynb")
+    save(mishap("import os; os._exit(1)"), root / "in/killed.ipynb")
+    (root / "in/answers").mkdir()
+    (root / "in/answers/mine.py").write_text(JUDGES.replace("answer != 7", "False"), "utf-8")
     before = snapshot(root / "in")
-    options = ["--out", str(root / "marks.csv"), "--course", str(root / "course"), "--timeout=6"]
-    cli.main(["mark", str(root / "in"), *options, "--jobs=2"])
+    gc.disable()  # which might close what the marker has left open
+    try:
+        were_open = open_sockets()
+        rows = mark(root, "--jobs=1")
+        rows["files left open"] = open_sockets() - were_open
+    finally:
+        gc.enable()
     assert snapshot(root / "in") == before
-    return root
+    return rows
 
 
-@pytest.mark.parametrize("case", SECOND_EXERCISE)
-def test_a_mishap_costs_that_exercise_alone(root, case):
-    row = table(root / "marks.csv")[f"{case}.ipynb"]
-    is_right = int(case == "right")
-    assert [row[number] for number in ("9.1", "9.2", "9.10")] == ["1", str(is_right), "1"]
-    assert (row["solved"], row["out_of"], row["name"]) == (str(2 + is_right), "3", "")
-    assert SECOND_EXERCISE[case][1] in row["notes"]
-    assert case not in ("right", "wrong") or not row["notes"]
+@pytest.mark.parametrize("case", CASES)
+def test_each_mark_and_its_note(rows, case):
+    number, expected, cause = CASES[case]
+    row = rows["busy.ipynb"]
+    notes = [one for one in re.split("(?=Exercise )", row["notes"]) if f" {number} " in one]
+    assert row[number] == expected
+    assert cause in "".join(notes) if cause else not notes
 
 
-def test_every_notebook_gets_a_row_whatever_its_name_or_state(root):
-    rows = table(root / "marks.csv")
-    assert len(rows) == len(SECOND_EXERCISE) + 4
-    assert (root / "marks.csv").read_bytes().startswith(b"\xef\xbb\xbffile,")
-    odd = rows["Zoë 7/download (1).json"]
-    assert (odd["name"], odd["lesson"], odd["solved"], odd["notes"]) == (
-        "'=1+1",
-        "09_mine",
-        "3",
-        "",
+def test_the_total_and_the_names_of_values_made_too_late(rows):
+    row = rows["busy.ipynb"]
+    assert (row["lesson"], row["solved"], row["out_of"]) == ("09_mine", "7", "16")
+    assert re.findall(r"uses `(\w+)`", row["notes"]) == ["late", "n"]
+
+
+def test_a_killed_kernel_costs_that_exercise_alone(rows):
+    row = rows["killed.ipynb"]
+    assert [row[number] for number in NUMBERS[:3]] == ["1", "0", "1"]
+    assert "9.2 killed the kernel" in row["notes"]
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no descriptors")
+def test_kernels_leave_no_files_open(rows):
+    assert (
+        rows["files left open"] <= 6
+    )  # at most two event loops; each of three kernels once left five
+
+
+@pytest.mark.slow
+def test_an_endless_loop_or_an_exit_costs_that_exercise_alone(tmp_path):
+    teachers_folder(tmp_path / "course")
+    loop = "while True:\n  try: print('b')\n  except BaseException: pass"
+    save(mishap(loop), tmp_path / "in/loop.ipynb")
+    save(mishap("exit()"), tmp_path / "in/exit.ipynb")
+    rows = mark(tmp_path, "--timeout=10")
+    for name, cause in [("loop.ipynb", "after 10 s"), ("exit.ipynb", "shut the kernel down")]:
+        assert [rows[name][number] for number in NUMBERS[:3]] == ["1", "0", "1"]
+        assert cause in rows[name]["notes"]
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(os.name == "nt", reason="Windows has no such limit")
+def test_forty_notebooks_on_eight_kernels_within_macos_limit_on_open_files(tmp_path):
+    teachers_folder(tmp_path / "course")
+    for number in range(40):
+        save(mishap(""), tmp_path / f"in/{number}.ipynb")
+    command = 'ulimit -n 256 && exec "$0" -m epikit mark in --course course --jobs 8'
+    subprocess.run(["sh", "-c", command, sys.executable], cwd=tmp_path, check=True)
+    assert [row["solved"] for row in table(tmp_path / "marks.csv").values()] == ["3"] * 40
+
+
+def shuffled_student(seed):
+    """A notebook with cells added, copied and moved, and the exercises that some cell has right."""
+    chance, notebook, right = random.Random(seed), handout(), set()
+    top, (*cells, progress) = notebook.cells[:5], notebook.cells[5:]
+    values = [7, 7, 8, "...", "(", "1 / 0", "week", "week + 1", "spare", "spare"]
+    for number in chance.sample(NUMBERS, 12):
+        cell_of(notebook, number).source = answer(number, chance.choice(values))
+    for _ in range(30):
+        cell, number = (
+            chance.choice([c for c in cells if "check(" in c.source]),
+            chance.choice(NUMBERS),
+        )
+        action = chance.choice(["add", "copy", "move", "scratch"])
+        if action == "move":
+            cells.remove(cell)
+        new = {
+            "add": code(answer(number, chance.choice(values))),
+            "copy": code(cell.source),
+            "move": cell,
+            "scratch": code(chance.choice(["spare = 7", "spare = 8", "del spare", "week = 5"])),
+        }[action]
+        cells.insert(chance.randrange(len(cells) + 1), new)
+    notebook.cells = [*top, *cells, progress]
+    spare = None
+    for cell in (cell for cell in cells if cell.cell_type == "code"):
+        cell.metadata["tags"] = ["raises-exception"]
+        first = cell.source.splitlines()[0]
+        spare = first if first.startswith(("spare", "del")) else spare
+        if first.endswith(("= 7", "= week")) or (
+            first.endswith("= spare") and spare == "spare = 7"
+        ):
+            right |= contents.checks_in(cell).keys()
+    return notebook, right
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in (1, 2, 3))])
+def test_however_cells_are_added_copied_or_moved_the_mark_is_the_pages_count(seed, tmp_path):
+    notebook, right = shuffled_student(seed)
+    teachers_folder(tmp_path / "course")
+    execute(notebook, tmp_path / "course")
+    on_page = re.search(r"Solved (\d+) of (\d+)", notebook.cells[-1].outputs[0].data["text/plain"])
+    save(notebook, tmp_path / "in/a.ipynb")
+    row = mark(tmp_path)["a.ipynb"]
+    assert (row["solved"], row["out_of"]) == on_page.groups()
+    assert {number for number in NUMBERS if row[number] == "1"} == right
+    assert 0 < len(right) < len(NUMBERS) and "ticked" not in row["notes"]
+
+
+@pytest.fixture
+def root(tmp_path, monkeypatch):
+    """A teacher's folder, and a marker that starts no kernel: it finds 9.1 right and 9.2 wrong."""
+    outcome = rerun.Outcome(
+        {n: ["waiting"] for n in NUMBERS} | {"9.1": ["right"], "9.2": ["wrong"]}, {}, {}
     )
-    for name, why in [
-        ("'@cut", "cut short"),
-        ("list", "damaged"),
-        ("other", "none of the lessons"),
-    ]:
-        assert why in rows[f"{name}.ipynb"]["notes"]
-        assert (rows[f"{name}.ipynb"]["solved"], rows[f"{name}.ipynb"]["9.1"]) == ("0", "")
+    monkeypatch.setattr(rerun.Runner, "run", lambda *_: outcome)
+    teachers_folder(tmp_path / "course")
+    save(own_lesson(), tmp_path / "in/a.ipynb")
+    return tmp_path
 
 
-def test_written_answers_are_gathered_by_question_as_text(root):
+@pytest.mark.parametrize("has_ids", [True, False])
+def test_every_word_that_a_student_added_is_under_the_nearest_question(root, has_ids):
+    notebook = own_lesson()
+    cell_of(notebook, "Your name").source = "**Your name:** Zoë\nGroup B"
+    cell_of(notebook, "9.1").source = f"# a comment\n{answer('9.1', 7)}"
+    add(notebook, "Think of 9.2", text("In a new cell.", id="3fa85f64"))
+    add(notebook, "9.3", text("**Your answer to my own question:** Labelled."))
+    add(notebook, "9.4", code('print("In a string.")'), text("With a tag.", "hint"))
+    cell_of(notebook, "Think of 9.5").source += "\n\nIn a hint."
+    cell_of(notebook, "A puzzle").source += "\n\nAfter the question."
+    picture = {"a.png": {"image/png": "AAAA"}}
+    add(notebook, "answer to puzzle", text("![working](attachment:a.png)", attachments=picture))
+    cell_of(notebook, "answer to puzzle").source += " <script>alert(1)</script> & $x$"
+    if not has_ids:
+        notebook.nbformat_minor = 4
+        for cell in notebook.cells:
+            del cell["id"]
+    save(notebook, root / "in/b.ipynb")
+    assert mark(root)["b.ipynb"]["name"] == "Zoë"
+
+    shown = {k: "\n".join(v) for k, v in sections(root / "marks-written.html").items()}
+    expected = {
+        "At the top": ["Group B"],
+        "At or near Exercise 9.1": ["# a comment\nx9_1 = 7"],
+        "At or near Exercise 9.2": ["In a new cell."],
+        "At or near Exercise 9.3": ["my own question:** Labelled."],
+        "At or near Exercise 9.4": ["In a string.", "With a tag."],
+        "At or near Exercise 9.5": ["In a hint."],
+        "puzzle 9": ["After the question.", "<script>alert(1)</script> & $x$"],
+    }
+    for heading, phrases in expected.items():
+        where = shown[heading] if has_ids else str(list(shown.values())).replace("\\n", "\n")
+        assert all(phrase in where for phrase in phrases), heading
+    assert not has_ids or (shown.keys() == expected.keys() and "Why is" not in shown["puzzle 9"])
     page = BeautifulSoup((root / "marks-written.html").read_bytes(), "html.parser")
-    assert not page.select("script")
-    assert (page.h3.text, page.blockquote.text) == ("9.3", "A puzzle. Why?")
-    answer, silent = (answer.text for answer in page.select("dd"))
-    assert answer == "<script>alert(1)</script> & $x$\n\nAnd more."
-    assert silent.count(".ipynb") == len(SECOND_EXERCISE)
+    assert not page.select("script") and page.select("dd img")[0]["src"].endswith("AAAA")
+    assert (page.blockquote.em.text, page.blockquote.img["alt"]) == ("so", r"R_0 = \beta/\gamma")
+    assert "Teaching" not in page.blockquote.text
+    assert page.find("b", string="No answer:").parent.text.endswith("a.ipynb")
 
 
-@pytest.mark.parametrize("name", ["=A1", " +1", "\t-1", "@SUM(1)", "a;=A1", "\n=1", "a\x01\ud800"])
-def test_no_name_becomes_a_formula(name, tmp_path):
-    for suffix in ("csv", "xlsx"):
-        report.write_table([report.Result(name, name, notes=[name])], [], tmp_path / f"a.{suffix}")
-    lines = (tmp_path / "a.csv").read_text(encoding="utf-8-sig").splitlines()
-    assert len(lines) == 2 and not re.search(r'(^|[,;])["\s]*[=+@-]', lines[1])
-    row = openpyxl.load_workbook(tmp_path / "a.xlsx").active[2]
-    assert [cell.data_type for cell in row if cell.value is not None] == ["s", "s", "n", "s"]
+def test_every_file_is_marked_or_listed(root, capsys):
+    for name in ["Zoë 7/download (1).json", ".late/b.ipynb", ".ipynb_checkpoints/a.ipynb"]:
+        save(own_lesson(), root / "in" / name)
+    save(new_notebook(cells=[text("An essay."), code("1 + 1")]), root / "in/other.ipynb")
+    (root / "in/utf16.ipynb").write_text(json.dumps(own_lesson()), encoding="utf-16")
+    for name, content in {
+        "@cut.ipynb": b'{"cells": [',
+        "list.ipynb": b"[1]",
+        "a.pdf": b"%",
+    }.items():
+        (root / "in" / name).write_bytes(content)
+    marked = {"a.ipynb", "Zoë 7/download (1).json", ".late/b.ipynb", "utf16.ipynb"}
+    if os.name != "nt":
+        (root / "in/link").symlink_to(save(own_lesson(), root / "elsewhere/c.ipynb").parent)
+        (root / "elsewhere/loop").symlink_to(root / "in")
+        marked.add("link/c.ipynb")
+    rows = mark(root)
+    assert {name for name, row in rows.items() if row["solved"] == "1"} == marked
+    assert rows.keys() - marked == {"'@cut.ipynb", "list.ipynb", "other.ipynb"}
+    for name in rows.keys() - marked:
+        assert rows[name]["solved"] == rows[name]["9.1"] == "" and rows[name]["notes"]
+    assert ".ipynb_checkpoints, a.pdf" in capsys.readouterr().out
+    assert ["An essay.", "1 + 1"] in sections(root / "marks-written.html").values()
 
 
-@pytest.mark.parametrize("name", released.FIRST.lessons)
-def test_each_lesson_is_recognised_and_has_its_places_to_write(name):
-    lessons = hand_in.course_lessons(None)
-    today = contents.read(LESSONS / name)
-    old = nbformat.reads(released.FIRST.files[name].decode(), 4)
-    lesson = hand_in.recognise(today, lessons)
-    assert f"{lesson.label}.ipynb" == name
-    assert hand_in.recognise(old, lessons).label == f"{lesson.name} (version 0.1)"
-    for notebook, is_old in [(today, False), (old, True)]:  # with cells deleted
-        code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-        bare = new_notebook(cells=code if is_old else notebook.cells)
-        bare.cells = [cell for cell in bare.cells if "setup" not in contents.tags(cell)]
-        assert hand_in.recognise(bare, lessons).is_first_edition == is_old
-    old.cells.insert(5, new_markdown_cell("It peaks.", id="added-by-the-student"))
-    written = hand_in.written_answers(old, hand_in.recognise(old, lessons))
-    assert written == {hand_in.ELSEWHERE: "It peaks."}
-    tagged = [tag for cell in today.cells for tag in contents.tags(cell)]
-    assert len(lesson.exercises) == tagged.count("exercise")
-    assert len(lesson.questions) == tagged.count("written")
-    assert hand_in.written_answers(today, lesson) == dict.fromkeys(["name", *lesson.questions], "")
+def test_a_wrong_answer_below_an_edited_cell_of_the_lessons_gets_a_note(root):
+    notebook = own_lesson()
+    cell_of(notebook, "week = 7").source = "week = 8"
+    add(notebook, "9.1", code(answer("9.99", 7)))
+    save(notebook, root / "in/b.ipynb")
+    rows = mark(root)
+    assert "`week = 8`" in rows["b.ipynb"]["notes"] and "9.99" in rows["b.ipynb"]["notes"]
+    assert not rows["a.ipynb"]["notes"]
 
 
-def hand_in_solved(names, folder):
-    for name in names:
-        old = nbformat.reads(released.FIRST.files[name].decode(), 4)
-        count = len(released.solve(old))
-        nbformat.write(old, folder / f"old {name}")
-        yield f"old {name}", count
-        # In UTF-16, as Windows may save it.
-        new = solved(LESSONS / name)
-        (folder / f"new {name}").write_text(json.dumps(new), encoding="utf-16")
-        yield f"new {name}", sum("exercise" in contents.tags(cell) for cell in new.cells)
+def fails(*_):
+    raise OSError(24, "Too many open files")
 
 
 @pytest.mark.parametrize(
-    "names",
-    [released.FIRST.lessons[:1], pytest.param(released.FIRST.lessons[1:], marks=pytest.mark.slow)],
-    ids=["first", "the rest"],
+    "run",
+    [fails, lambda *_: rerun.Outcome({}, {5: "Too slow."}, {5: "Too slow."})],
+    ids=["no kernel", "the lesson's own cell takes too long"],
 )
-def test_solved_lessons_old_and_new_get_full_marks(names, tmp_path):
-    expected = dict(hand_in_solved(names, tmp_path))
-    cli.main(["mark", str(tmp_path), "--out", str(tmp_path / "marks.csv"), "--timeout=600"])
-    rows = table(tmp_path / "marks.csv")
-    assert rows.keys() == expected.keys()
-    for name, row in rows.items():
-        assert not row["notes"], row
-        assert int(row["solved"]) == int(row["out_of"]) == expected[name], row
+def test_a_failure_of_the_markers_is_never_a_0(root, monkeypatch, run):
+    monkeypatch.setattr(rerun.Runner, "run", run)
+    row = mark(root)["a.ipynb"]
+    assert {row[column] for column in ["solved", *NUMBERS]} == {""} and "Too " in row["notes"]
+
+
+def test_earlier_marks_are_kept(root, capsys):
+    for adjusted in (b"first", b"second"):
+        (root / "marks.csv").write_bytes(adjusted)
+        assert mark(root)["a.ipynb"]["solved"] == "1"
+    assert [path.read_bytes() for path in sorted(root.glob("*.old*"))] == [b"first", b"second"]
+    assert "marks.old2.csv" in capsys.readouterr().out
+
+
+def test_ctrl_c_leaves_the_marks_so_far(root, monkeypatch):
+    run, calls = rerun.Runner.run, []
+
+    def interrupted(runner, *arguments):
+        calls.append(arguments)
+        if len(calls) == 2:
+            _thread.interrupt_main()
+            runner.stop.wait()
+            raise KeyboardInterrupt
+        return run(runner, *arguments)
+
+    monkeypatch.setattr(rerun.Runner, "run", interrupted)
+    for name in "bc":
+        save(own_lesson(), root / f"in/{name}.ipynb")
+    with pytest.raises(SystemExit, match="Interrupted"):
+        mark(root, "--jobs=1")
+    first, second, _ = table(root / "marks.csv").values()
+    assert (first["solved"], second["solved"]) == ("1", "") and "interrupted" in second["notes"]
 
 
 @pytest.mark.parametrize(
     ("arguments", "reason"),
     [
         (["nowhere"], "not a folder"),
-        (["."], "no notebook"),
-        ([".", "--out=a.ipynb"], "must end in"),
+        (["course/answers"], "no notebook"),
+        (["in", "--out=a.ipynb"], "must end in"),
+        (["in", "--out=taken.csv"], "taken-written.html cannot be written"),
     ],
 )
-def test_a_request_that_cannot_work_is_refused_at_once(arguments, reason, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def test_a_request_that_cannot_work_is_refused_at_once(arguments, reason, root, monkeypatch):
+    (root / "taken-written.html").mkdir()
+    before = snapshot(root)
+    monkeypatch.chdir(root)
     with pytest.raises(SystemExit, match=reason):
         cli.main(["mark", *arguments])
-    assert not list(tmp_path.iterdir())
+    assert snapshot(root) == before
+
+
+@pytest.mark.parametrize("name", ["=A1", " +1", "\t-1", "@SUM(1)", "a;=A1", "#N/A", "a\x01\ud800"])
+def test_no_name_becomes_a_formula_or_an_error(name):
+    one = hand_in.HandIn(name, name, notes=[name])
+    lines = marking.table([one], [], True).decode("utf-8-sig").splitlines()
+    assert len(lines) == 2 and not re.search(r'(^|[,;])["\s]*[=+@-]', lines[1])
+    row = openpyxl.load_workbook(io.BytesIO(marking.table([one], [], False))).active[2]
+    cells = {(cell.data_type, cell.value) for cell in row if cell.value}
+    assert cells == {("s", name.strip("\t \x01\ud800"))}
+
+
+def test_a_teachers_edition_is_not_marked_by_the_courses_judges(root):
+    original = contents.read(min(LESSONS.glob("*.ipynb")))
+    save(folders.as_handed_out(original, LESSONS)[0], root / "in/unedited.ipynb")
+    original.cells.append(code("country = 'Germany'"))
+    save(folders.as_handed_out(original, LESSONS)[0], root / "in/edited.ipynb")
+    cli.main(["mark", str(root / "in"), "--out", str(root / "marks.csv")])
+    rows = table(root / "marks.csv")
+    assert rows["unedited.ipynb"]["solved"] == "0"
+    for name in ("a.ipynb", "edited.ipynb"):
+        assert rows[name]["solved"] == "" and "--course" in rows[name]["notes"]
+
+
+def editions_of(name):
+    yield "", contents.read(LESSONS / name)
+    yield "0.2", released.SECOND.notebook(name)
+    yield "0.1", released.FIRST.notebook(name)
+
+
+def test_two_versions_never_share_a_column(root):
+    for version, notebook in editions_of(released.FIRST.lessons[0]):
+        save(notebook, root / f"in/v{version}.ipynb")
+    rows = mark(root)
+    for version, column in {
+        "": "0.1",
+        "0.1": "0.1 (version 0.1)",
+        "0.2": "0.1 (version 0.2)",
+    }.items():
+        row = rows[f"v{version}.ipynb"]
+        assert [key for key in row if key.partition(" ")[0] == "0.1" and row[key]] == [column]
+
+
+@pytest.fixture(scope="module")
+def lessons():
+    return hand_in.course_lessons(None)
+
+
+@pytest.mark.parametrize("name", released.FIRST.lessons)
+def test_each_edition_of_a_lesson_is_recognised_and_shows_only_what_was_added(name, lessons):
+    for version, notebook in editions_of(name):
+        lesson = hand_in.recognise(notebook, lessons)
+        assert (f"{lesson.lesson}.ipynb", lesson.version) == (name, version)
+        tagged = [tag for cell in notebook.cells for tag in contents.tags(cell)]
+        assert len(lesson.exercises) == tagged.count("exercise")
+        assert len(lesson.questions) == tagged.count("written")
+        assert "$" not in "".join(map(marking._rendered, lesson.questions.values()))
+
+        number = list(lesson.exercises)[2]
+        cell_of(notebook, number).source += "  # It peaks."
+        one = hand_in.HandIn(name, lesson=lesson)
+        one._read_words(notebook)
+        assert one.written == {
+            f"Exercise {number}": [("code", f"{lesson.exercises[number][1]}  # It peaks.")]
+        }
+
+        notebook.cells = [cell for cell in notebook.cells if "setup" not in contents.tags(cell)]
+        assert hand_in.recognise(notebook, lessons) is lesson
+        notebook.cells.remove(cell_of(notebook, f"from {lesson.module} import"))
+        assert hand_in.recognise(notebook, lessons).exercises == lesson.exercises
+
+
+def test_the_record_of_version_2_describes_its_lessons():
+    for module, record in editions.second_edition().items():
+        name = f"{record['lesson']}.ipynb"
+        described = asdict(hand_in.describe(name, released.SECOND.notebook(name)))
+        del record["first_edition_ids"]
+        assert described == record | {"module": module, "version": "0.2", "edition": ""}
+
+
+@pytest.mark.slow
+def test_solved_lessons_of_each_version_get_full_marks(tmp_path):
+    for name in released.FIRST.lessons:
+        save(solved(LESSONS / name), tmp_path / name)
+    for version, notebook in list(editions_of(released.FIRST.lessons[6]))[1:]:
+        released.solve(notebook)
+        save(notebook, tmp_path / f"{version}.ipynb")
+    cli.main(["mark", str(tmp_path), "--out", str(tmp_path / "marks.csv"), "--timeout=600"])
+    rows = table(tmp_path / "marks.csv").values()
+    assert len(rows) == 11
+    for row in rows:
+        assert not row["notes"] and int(row["solved"]) == int(row["out_of"]) >= 5, row

@@ -1,12 +1,14 @@
 """Slides, from a lesson's own cells."""
 
+import re
+
 import pytest
 from bs4 import BeautifulSoup
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from epikit import cli
 from epikit.classroom import contents
-from epikit.classroom.lesson import LESSONS
+from epikit.classroom.editions import LESSONS
 from epikit.classroom.slides import slides_of
 
 
@@ -18,9 +20,12 @@ def test_slides_hold_the_question_equations_predictions_and_figures(tmp_path):
     figure = new_output("display_data", {"image/png": "AAAA"})
     cells = [
         text("# Title\n\nHow [many](00_start.ipynb)?\n\nObjectives."),
-        text("## Model\n\nAside.\n\nIt grows:\n\n$$x\n\n= 1$$\n\n**Predict.** Up?\n\n- Yes\n- No"),
+        text(
+            "## Model\n\nAside.\n\nIt grows:\n\n$$x\n\n= 1$$\n\n"
+            "**Predict, then drag.** Up? Then run the cell.\n\n- Yes\n- No"
+        ),
         new_code_cell("plot()", outputs=[figure]),
-        text("*Figure: a line.*\n\nAside."),
+        text("*Figure: a line, with a slider\nfor b. Run All draws it.*\n\nAside."),
         *(text("$$secret$$", tag) for tag in ("solution", "hint", "reveal", "no-slide")),
         new_code_cell("shown", metadata={"tags": ["slide"]}),
     ]
@@ -47,3 +52,5 @@ def test_a_lessons_slides_have_every_figure_and_prediction_and_nothing_folded(pa
     assert slides.count("image/png") == sum("image/png" in one.get("data", {}) for one in outputs)
     assert slides.count("**Predict") == sum(cell.source.count("**Predict") for cell in cells)
     assert "<details" not in slides
+    words = re.sub(r"base64,[^)]*|```.*?```", "", slides, flags=re.DOTALL)
+    assert not re.findall(r"(?i).{0,30}(?:slider|run all|drag\b).{0,30}", words)

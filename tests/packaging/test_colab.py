@@ -7,7 +7,7 @@ from nbformat.v4 import new_code_cell, new_notebook
 
 from epikit.classroom import contents
 from tests.helpers.installing import ROOT, environment, pip, repository
-from tools import refresh
+from tools import links, refresh
 from tools.benchmarks.marking import solved
 
 pytestmark = pytest.mark.network
@@ -48,7 +48,7 @@ def python(tmp_path_factory):
         before = set(pip(scripts, "freeze").splitlines())
 
         lesson = contents.read(LESSONS[0])
-        contents.publish(lesson, repository(work / "course").as_uri(), None)
+        links.publish(lesson, repository(work / "course").as_uri(), None)
         (setup,) = (cell for cell in lesson.cells if "setup" in contents.tags(cell))
         with pytest.raises(refresh.LessonError, match=r"Install the course first: %pip.*file:"):
             refresh.execute(new_notebook(cells=[setup]), work, python)

@@ -7,7 +7,7 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
 from epikit.classroom import contents, folders
-from epikit.classroom.lesson import LESSONS
+from epikit.classroom.editions import LESSONS
 from tools import links
 
 README = "Before\n<!-- binder -->\n<!-- /binder -->\nAfter\n"
@@ -90,7 +90,7 @@ def lesson_beside(readme):
     return [cell.source for cell in contents.read(readme.parent / "notebooks/01_sir.ipynb").cells]
 
 
-def test_a_lesson_works_away_from_its_folder_and_in_it(readme, monkeypatch):
+def test_a_lesson_works_away_from_its_folder_and_in_it(readme):
     links.main(["https://gitlab.com/old/group/kit"])
     assert "(https://gitlab.com/old/group/kit/-/blob/HEAD/docs/d.md)" in lesson_beside(readme)[0]
     assert "Colab" not in readme.read_text(encoding="utf-8")
@@ -100,15 +100,24 @@ def test_a_lesson_works_away_from_its_folder_and_in_it(readme, monkeypatch):
         WORDS.replace("(00", f"({pages}/notebooks/00").replace("(..", f"({pages}"),
         'ADDRESS = "git+https://github.com/new/kit@spring"',
     ]
-    monkeypatch.setattr(folders, "COURSE", readme.parent)
-    folders.copy_lessons(readme.parent / "copy/notebooks")
-    assert lesson_beside(readme.parent / "copy/README.md")[0] == WORDS.replace("../", "")
+    lesson = contents.read(readme.parent / "notebooks/01_sir.ipynb")
+    lesson.cells.append(new_code_cell("from answers.mine import check"))
+    copy, _ = folders.as_handed_out(lesson, readme.parent)
+    assert copy.cells[0].source == WORDS.replace("../", "")
+
+
+def test_a_handouts_links_change_no_file(readme, capsys):
+    before = lesson_beside(readme)
+    links.main(["https://github.com/a/term", "--handout", str(readme.parent / "notebooks")])
+    pull = urlsplit(capsys.readouterr().out.split()[-1])
+    assert parse_qs(pull.query)["urlpath"] == ["lab/tree/term/01_sir.ipynb"]
+    assert (lesson_beside(readme), readme.read_text(encoding="utf-8")) == (before, README)
 
 
 @pytest.mark.parametrize("path", sorted(LESSONS.glob("*.ipynb")), ids=lambda path: path.stem)
 def test_a_published_lesson_needs_no_other_file(path):
     lesson = contents.read(path)
-    contents.publish(lesson, "https://github.com/a/b", None)
+    links.publish(lesson, "https://github.com/a/b", None)
     assert sum('ADDRESS = "git+https://github.com/a/b"' in c.source for c in lesson.cells) == 1
     text = "\n".join(cell.source for cell in lesson.cells if cell.cell_type == "markdown")
     assert not re.findall(r"\]\((?!https?:|#)\S*\.[a-z]{2}\S*\)", text)

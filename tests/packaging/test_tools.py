@@ -42,14 +42,16 @@ def test_a_refreshed_lesson_is_clean_stable_and_renders(tmp_path, monkeypatch):
     write(tmp_path / "notebooks/02.ipynb", new_markdown_cell("# Two\n\n[gone](03.ipynb)"), solution)
     (tmp_path / "docs").mkdir()
     (tmp_path / "docs/install.md").write_text("# A b", encoding="utf-8")
-    (tmp_path / "README.md").write_text("# Kit", encoding="utf-8")
+    (tmp_path / "README.md").write_text("# Kit\n\n[MIT](LICENSE), [gone](NOTICE)", encoding="utf-8")
+    (tmp_path / "LICENSE").write_text("MIT", encoding="utf-8")
     monkeypatch.setattr(site, "ROOT", tmp_path)
-    (broken,) = site.build(tmp_path / "site")
-    assert "03.ipynb" in broken
+    broken = site.build(tmp_path / "site")
+    assert len(broken) == 2 and "03.ipynb" in broken[0] and "NOTICE" in broken[1]
 
     def page(name):
         return BeautifulSoup((tmp_path / "site" / name).read_bytes(), "html.parser")
 
+    assert (tmp_path / "site" / page("README.html").find("a", string="MIT")["href"]).is_file()
     lesson = page("notebooks/01.html")
     assert lesson.img["alt"] == 'a "teal" box.'
     assert [a["href"] for a in lesson.select(".jp-Cell a")] == [

@@ -4,7 +4,6 @@ python tools/benchmarks/marking.py [COUNT]    60 solved notebooks by default, th
 """
 
 import os
-import re
 import sys
 import tempfile
 import time
@@ -17,7 +16,7 @@ import pandas as pd
 from nbformat import NotebookNode
 
 from epikit.classroom import contents
-from epikit.classroom.lesson import LESSONS
+from epikit.classroom.editions import LESSONS
 from epikit.classroom.marking import mark
 from tools.refresh import execute
 
@@ -25,14 +24,10 @@ from tools.refresh import execute
 def solved(lesson: Path) -> NotebookNode:
     """The lesson, with each exercise filled in from its solution."""
     notebook = contents.read(lesson)
-    exercise = None
+    solutions = contents.solutions(notebook)
     for cell in notebook.cells:
-        if "exercise" in contents.tags(cell):
-            exercise = cell
-        elif exercise and "solution" in contents.tags(cell):
-            code = re.findall(r"```python\n(.*?)```", cell.source, re.DOTALL)
-            exercise.source = "\n".join([*code, exercise.source.splitlines()[-1]])
-            exercise = None
+        for number in contents.checks_in(cell):
+            cell.source = solutions[number]
     return notebook
 
 

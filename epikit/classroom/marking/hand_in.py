@@ -1,175 +1,220 @@
-"""Reading a handed-in notebook: which lesson it is, the code to run, and the words in it."""
+"""One handed-in notebook: which lesson it is, what its student wrote, and its marks."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import cycle, product
 from pathlib import Path
 
 from nbformat import NotebookNode
 
-from epikit.classroom import contents, editions
-from epikit.classroom.lesson import LESSONS
-from epikit.errors import DataError
+from epikit.classroom import contents, editions, folders
+from epikit.classroom.cells import CHECK_LINE
+from epikit.classroom.contents import LABEL, NAME, PROMPT
+from epikit.classroom.marking.rerun import Outcome, Runner, called
+from epikit.classroom.names import names_in
+from epikit.errors import DataError, in_code
 
-IMPORTS_CHECK = re.compile(r"^from ([\w.]+) import [^#\n]*\bcheck\b", re.MULTILINE)
-CHECK_LINE = re.compile(r"""^[^#\n]*\bcheck\(\s*["']?([\w.]+)["']?\s*,\s*(\w*).*""", re.MULTILINE)
-INSTALLS = re.compile(
-    r"^([ \t]*)(?:[%!].*\b)?(?:pip3?|conda|mamba) +(?:un)?install\b.*", re.MULTILINE
-)
-LABEL = re.compile(r"^\W*Your (?:name|answer to (?P<question>[^:\n]+)):(?:\*\*)?", re.IGNORECASE)
-PROMPT = re.compile(r"\*?double-click here, write, and press Shift\+Enter\.\*?")
-STORED_ID = re.compile(r"[0-9a-f]{8}")  # JupyterLab gives a cell that a student adds a long one
-NAME = "name"  # the question that every lesson asks first
-ELSEWHERE = "Text added elsewhere"
+ADDRESS = re.compile(r"\]\([^)\s]*[./][^)\s]*\)|git\+\S+")  # it depends on where a copy was got
 
 
-@dataclass
+@dataclass(eq=False)
 class Lesson:
-    """A lesson as the course has it.
+    """A lesson as it was handed out. second_edition.json holds these for version 0.2.
 
     Attributes
     ----------
-    name : str
-        Its file's name, less `.ipynb` or `.new.ipynb`.
-    module : str
-        Where its `check` comes from.
-    is_first_edition : bool
-    notebook : NotebookNode
+    lesson, module, version : str
+        Its file's name less `.ipynb`, where its `check` comes from, and "0.1", "0.2" or "".
+    cell_ids, lines, nearest : list of str
+        For each cell: its id, its lines' fingerprints, and the label of the nearest question.
     exercises : dict
-        Each exercise's cell, by its number.
+        By each exercise's number, the id of its cell and the line that checks it.
     questions : dict
         The text of each question in words, by its label.
+    edition : str or None
+        The fingerprint that a handout of this lesson carries. None in the folder of `--course`.
     """
 
-    name: str
+    lesson: str
     module: str
-    is_first_edition: bool
-    notebook: NotebookNode
-    exercises: dict[str, NotebookNode]
+    version: str
+    cell_ids: list[str]
+    lines: list[str]
+    nearest: list[str]
+    exercises: dict[str, list[str]]
     questions: dict[str, str]
+    edition: str | None = ""
 
     @property
     def label(self) -> str:
         """What the teacher sees it called."""
-        if self.is_first_edition:
-            return f"{self.name} (version 0.1)"
-        return self.name
+        return f"{self.lesson} (version {self.version})" if self.version else self.lesson
+
+
+NO_LESSON = Lesson("", "", "", [], [], [], {}, {})
+
+
+def describe(name: str, notebook: NotebookNode, edition: str | None = "") -> Lesson:
+    """All that marking needs to know of a lesson."""
+    cells, module = notebook.cells, contents.judges_of(notebook)[0]
+    labels, exercises, questions, label = {0: NAME}, {}, {}, NAME
+    for at, cell in enumerate(cells):
+        checks, question = contents.checks_in(cell), contents.question_of(cell)
+        if contents.is_solution(cell) or "hint" in contents.tags(cell):
+            labels[at] = label
+        elif checks or question:
+            label = labels[at] = question or f"Exercise {', '.join(checks)}"
+            labels.setdefault(max(at - 1, 0), label)  # the cell above asks it
+            exercises |= {number: [cell.id, line] for number, line in checks.items()}
+            if question and question != NAME:  # from its last paragraph that opens in bold
+                asked = re.split(r"\n\n(?=\*\*)", cells[at - 1].source)[-1]
+                questions[label] = contents.LOCAL_LINK.sub(r"\1", asked)
+    nearest = [labels[min(labels, key=lambda one: abs(one - at))] for at in range(len(cells))]
+    version = "0.2" if module in editions.second_edition() else ""
+    version = "0.1" if editions.is_first_edition(cells) else version
+    ids, lines = [cell.id for cell in cells], [_fingerprints(cell.source) for cell in cells]
+    return Lesson(name[:-6], module, version, ids, lines, nearest, exercises, questions, edition)
+
+
+def _fingerprints(text: str) -> str:
+    lines = filter(str.strip, ADDRESS.sub("", text).splitlines())
+    return " ".join(editions.fingerprint(line.rstrip(), digits=6) for line in lines)
 
 
 def course_lessons(own: Path | None) -> list[Lesson]:
-    """The lessons in a teacher's `own` folder, then the rest of the installed ones."""
-    lessons: dict[tuple[str, bool], Lesson] = {}
-    for folder in filter(None, (own, LESSONS, editions.first_edition())):
-        for path in sorted(folder.glob("*.ipynb")):
-            notebook = contents.read(path)
-            module = IMPORTS_CHECK.search(_code(notebook))
-            if not module:
-                continue
-            is_old = editions.is_first_edition(notebook.cells)
-            new = Lesson(path.stem.partition(".new")[0], module[1], is_old, notebook, {}, {})
-            lesson = lessons.setdefault((module[1], is_old), new)
-            if lesson is new or folder == own:  # an edited lesson may have a newer one beside it
-                lesson.exercises |= _exercises(notebook)
-                lesson.questions |= _questions(notebook)
-    return sorted(lessons.values(), key=lambda lesson: (lesson.name, lesson.is_first_edition))
-
-
-def _code(notebook: NotebookNode) -> str:
-    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
-
-
-def _exercises(notebook: NotebookNode) -> dict[str, NotebookNode]:
-    code_cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    return {number: cell for cell in code_cells for number in checked_in(cell.source)}
-
-
-def _questions(notebook: NotebookNode) -> dict[str, str]:
-    questions = {}
-    for before, cell in zip(notebook.cells, notebook.cells[1:], strict=False):
-        if (label := _question_of(cell)) not in (None, NAME):
-            parts = contents.paragraphs(before.source)
-            start = max((i for i, part in enumerate(parts) if part.startswith("**")), default=-1)
-            questions[str(label)] = "\n\n".join(parts[start:]).replace("**", "")
-    return questions
-
-
-def checked_in(code: str) -> list[str]:
-    """The exercises that this code checks, even if it has a typo."""
-    return [number for number, _ in CHECK_LINE.findall(code)]
+    """The lessons in a teacher's `own` folder, then the installed ones and the releases'."""
+    lessons = []
+    for folder in filter(None, (own, editions.LESSONS)):
+        for name, original in folders.lessons_in(folder).items():
+            lesson, _ = folders.as_handed_out(original, folder)
+            edition = None if folder is own else lesson.metadata.epikit.edition
+            lessons.append(describe(name, lesson, edition))
+    for module, record in editions.second_edition().items():
+        del record["first_edition_ids"]
+        lessons.append(Lesson(module=module, version="0.2", **record))
+    first = folders.lessons_in(editions.first_edition())
+    return lessons + [describe(name, lesson) for name, lesson in first.items()]
 
 
 def recognise(notebook: NotebookNode, lessons: list[Lesson]) -> Lesson:
-    """The lesson whose checks this notebook imports, and most of whose exercises it has."""
-    imported, checked = IMPORTS_CHECK.findall(_code(notebook)), _exercises(notebook).keys()
-    is_old = editions.is_first_edition(notebook.cells)
-
-    def likeness(lesson: Lesson) -> tuple[bool, bool, int]:
-        in_common = len(checked & lesson.exercises.keys())
-        return lesson.module in imported, lesson.is_first_edition == is_old, in_common
-
-    lesson = max(lessons, key=likeness)
-    if lesson.module not in imported and (imported or not checked & lesson.exercises.keys()):
-        raise DataError("It is none of the lessons. For one of your own, give --course FOLDER.")
-    return lesson
-
-
-def cells_to_run(notebook: NotebookNode, lesson: Lesson) -> dict[int, NotebookNode]:
-    """The code, by position, as far as the last check. A lost check or import is put back."""
-    cells = {}
-    for position, cell in enumerate(notebook.cells, start=1):
-        if cell.cell_type == "code":  # a student's `%pip install` must not change this Python
-            source = INSTALLS.sub(r"\1pass", cell.source)
-            cells[position] = NotebookNode({**cell, "source": source})
-
-    checked = _exercises(notebook)
-    for number, original in lesson.exercises.items():
-        if number not in checked:
-            _restore_check(list(cells.values()), original)
-    if not IMPORTS_CHECK.search(_code(notebook)):
-        cells = {0: NotebookNode(source=f"from {lesson.module} import check"), **cells}
-
-    last = max((at for at, cell in cells.items() if checked_in(cell.source)), default=-1)
-    return {position: cell for position, cell in cells.items() if position <= last}
+    """The lesson whose checks a notebook imports or, without that line, whose cells it has."""
+    imported, is_first = contents.judges_of(notebook), editions.is_first_edition(notebook.cells)
+    checked = set(CHECK_LINE.findall(contents.code_in(notebook)))
+    if not imported:
+        texts = {_fingerprints(cell.source) for cell in notebook.cells}
+        alike = [one for one in lessons if checked & one.exercises.keys()]
+        return max([NO_LESSON, *alike], key=lambda one: len(texts & {*one.lines}))
+    found = [one for one in lessons if one.module in imported]
+    found = [one for one in found if (one.version == "0.1") == is_first]
+    found = [one for one in found if one.edition is None] or found  # a teacher's own come first
+    return max(found, key=lambda one: len(checked & one.exercises.keys()), default=NO_LESSON)
 
 
-def _restore_check(cells: list[NotebookNode], original: NotebookNode) -> None:
-    *_, line = CHECK_LINE.finditer(original.source)
-    gives_answer = re.compile(rf"^(?:(?:def|class) {line[2]}\b|{line[2]} *=)", re.MULTILINE)
-    for cell in cells:
-        is_unchecked = "exercise" in contents.tags(cell) and not checked_in(cell.source)
-        if is_unchecked and gives_answer.search(cell.source):
-            cell.source += f"\n{line[0]}"
-            return
+@dataclass
+class HandIn:
+    """A file that was handed in, and what marking has found in it.
+
+    It has no `marks` unless it was run to the end, so no failure of the marker's shows as a 0.
+    `written` holds pairs of a kind, such as "markdown" or "image/png", and what was added.
+    """
+
+    file: str
+    name: str = ""
+    lesson: Lesson = NO_LESSON
+    marks: dict[str, int] = field(default_factory=dict)
+    written: dict[str, list[tuple[str, str]]] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=lambda: ["Not marked. Marking was interrupted."])
+
+    def mark(self, path: Path, lessons: list[Lesson], runner: Runner) -> None:
+        """Read the file and run it. If that cannot be done, the notes say why."""
+        try:
+            notebook = contents.read(path)
+            lesson = self.lesson = recognise(notebook, lessons)
+            self._read_words(notebook)
+            edition = notebook.metadata.get("epikit", {}).get("edition", lesson.edition)
+            if lesson is NO_LESSON or lesson.edition not in (None, edition):
+                raise DataError("It is no installed lesson. For your own, give --course FOLDER.")
+            notes = list(_put_back_checks(notebook, lesson))
+            outcome = runner.run(notebook, lesson.module)
+            self.notes = [*notes, *self._notes_on(notebook, outcome)]
+            self.marks = {n: int("right" in outcome.verdicts.get(n, [])) for n in lesson.exercises}
+        except Exception as error:  # one odd file must not cost the class its marks
+            cause = error if isinstance(error, DataError) else f"Marking failed with {error!r}."
+            self.notes = [f"Not marked. {cause}"]
+
+    def _read_words(self, notebook: NotebookNode) -> None:
+        """Gather every line and picture that the lesson did not have, by the nearest question."""
+        lesson, label = self.lesson, NAME
+        for cell in notebook.cells:
+            text, question = cell.source, contents.question_of(cell)
+            if (at := _place_in(lesson, cell)) is not None:
+                label, known = lesson.nearest[at], lesson.lines[at].split()
+                text = "\n".join(x for x in text.splitlines() if _fingerprints(x) not in known)
+            if question and question in (NAME, *lesson.questions):
+                label, text = question, LABEL.sub("", text)
+            if text := text.replace(PROMPT, "").replace(PROMPT.strip("*"), "").strip():
+                pasted = cell.get("attachments", {}).values()
+                pictures = [picture for kinds in pasted for picture in kinds.items()]
+                self.written.setdefault(label, []).extend([(cell.cell_type, text), *pictures])
+                if question == NAME and not self.name:
+                    self.name = text.partition("\n")[0].strip("*_ ")
+
+    def _notes_on(self, notebook: NotebookNode, outcome: Outcome) -> Iterator[str]:
+        """The cause of each 0 that is not a plain wrong or empty answer, and of a doubtful 1."""
+        lesson, verdicts = self.lesson, outcome.verdicts
+        code = {at: cell for at, cell in enumerate(notebook.cells, 1) if cell.cell_type == "code"}
+        ours = {at for at, cell in code.items() if cell.get("id") in lesson.cell_ids}
+        ours -= {at for at, cell in code.items() if contents.checks_in(cell)}
+        edited = [at for at in sorted(ours) if _fingerprints(code[at].source) not in lesson.lines]
+        if lost := [why for at, why in outcome.lost.items() if at in ours and at not in edited]:
+            raise DataError(f"{lost[0]} That cell is the lesson's own, so try a longer --timeout.")
+        yield from (error for _, error in sorted(outcome.errors.items()))
+        for number, (cell_id, _) in lesson.exercises.items():
+            states = set(verdicts.get(number, []))
+            places = [at for at in code if number in contents.checks_in(code[at])]
+            label = lesson.nearest[lesson.cell_ids.index(cell_id)]
+            if "right" in states:
+                if states & {"wrong", "error"}:
+                    yield f"Exercise {number} is right in one cell, which counts, but not in all."
+            elif any("✓ Right" in str(code[at].get("outputs")) for at in places):
+                yield f"Exercise {number} was ticked, but is not right when run from the top."
+            elif not states and not outcome.errors.keys() & places:
+                yield f"Exercise {number} is not in this copy, or is never checked."
+            elif states == {"waiting"} and label in self.written:
+                yield f"Exercise {number} still has a `...`, but the student wrote something there."
+            if "right" not in states and states != {"waiting"}:
+                yield from _set_below(code, places)
+        if others := {*CHECK_LINE.findall(contents.code_in(notebook))} - lesson.exercises.keys():
+            yield f"It checks {', '.join(sorted(others))}, which this edition of the lesson lacks."
+        if any("wrong" in states and "right" not in states for states in verdicts.values()):
+            yield from (f"{called(code[at], at)} is the lesson's, but was edited." for at in edited)
 
 
-def written_answers(notebook: NotebookNode, lesson: Lesson) -> dict[str, str]:
-    """What the student wrote for each question, and for `NAME`, with any cells added under it."""
-    lessons_own = {_without_links(cell.source) for cell in lesson.notebook.cells}
-    answers: dict[str, str] = {}
-    question = None
-    for cell in notebook.cells:
-        is_text = cell.cell_type != "code" and not contents.tags(cell)
-        is_stored = STORED_ID.fullmatch(str(cell.get("id", cell.metadata.get("id"))))
-        is_added = is_text and not is_stored and _without_links(cell.source) not in lessons_own
-        if asked := _question_of(cell):
-            question = asked
-        elif not is_added:
-            question = None
-        elif question is None:
-            question = ELSEWHERE
-        if question:
-            words = PROMPT.sub("", LABEL.sub("", cell.source)).strip()
-            answers[question] = f"{answers.get(question, '')}\n\n{words}".strip()
-    return answers
+def _place_in(lesson: Lesson, cell: NotebookNode) -> int | None:
+    """Which of the lesson's cells this is: by its id, its exact text, or the exercise it checks."""
+    places = dict(zip([*lesson.cell_ids, *lesson.lines], cycle(range(len(lesson.lines)))))
+    ids = [lesson.exercises[one][0] for one in contents.checks_in(cell) if one in lesson.exercises]
+    keys = filter(None, [cell.get("id"), _fingerprints(cell.source), *ids])
+    return next((places[key] for key in keys if key in places), None)
 
 
-def _without_links(text: str) -> str:
-    return re.sub(r"\]\([^)]*\)", "", text)  # they depend on where a copy was got
+def _set_below(code: dict[int, NotebookNode], places: list[int]) -> Iterator[str]:
+    """Which names the cells at these places read, although a later cell sets them."""
+    for at, later in product(places, code):
+        names = sorted(names_in(code[at].source).read & names_in(code[later].source).bound)
+        if later > at and names:
+            yield f"{called(code[at], at)} uses {in_code(names)}, which cell {later} sets below it."
 
 
-def _question_of(cell: NotebookNode) -> str | None:
-    if "student-name" in contents.tags(cell):
-        return NAME
-    if "question" in cell.metadata:
-        return str(cell.metadata["question"])
-    label = LABEL.match(cell.source)  # some editors drop a cell's metadata
-    return label and (label["question"] or NAME)
+def _put_back_checks(notebook: NotebookNode, lesson: Lesson) -> Iterator[str]:
+    """Put back any check line or import of `check` that the student has deleted, with a note."""
+    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
+    checked = CHECK_LINE.findall(contents.code_in(notebook))
+    for (number, (cell_id, line)), cell in product(lesson.exercises.items(), code):
+        if number not in checked and cell.get("id") == cell_id:
+            cell.source += f"\n{line}"
+            yield f"Exercise {number} had lost its check, which was put back."
+    if not contents.judges_of(notebook):
+        code[0].source = f"from {lesson.module} import check\n{code[0].source}"
+        yield "The import of `check` was lost, and was put back."

@@ -1,45 +1,55 @@
-"""Running a student's cells in a fresh kernel, whatever they do to it."""
+"""Running a notebook's cells in a fresh kernel, whatever they do to it."""
 
 import ast
+import json
 import os
-import shutil
-import subprocess
-import tempfile
+import re
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from queue import Empty
+from subprocess import DEVNULL
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from jupyter_client import KernelManager
 from jupyter_client.kernelspec import KernelSpecManager
 from nbformat import NotebookNode
 
-from epikit.classroom.lesson import PACKAGES
-from epikit.classroom.marking.hand_in import Lesson
+from epikit.classroom import contents, editions
 from epikit.errors import DataError
 
-RECORDER = "__import__('importlib').import_module('epikit.classroom.marking.recorder')"
-SECONDS_TO_START = 300
 MOST_RUNS = 12
+INSTALLS = re.compile(r"^([ \t]*)(?:[%!].*\b)?(?:pip3?|conda|mamba) +(?:un)?install\b.*", re.M)
 COPY = "lesson.ipynb"
-KERNEL_VARIABLES = {
-    "JPY_SESSION_NAME": COPY,
-    "MPLBACKEND": "agg",
-    "OMP_NUM_THREADS": "1",
-    "OPENBLAS_NUM_THREADS": "1",
-}
+ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
+VARIABLES = {"JPY_SESSION_NAME": COPY, "MPLBACKEND": "agg", **ONE_THREAD}
+# Pyplot is slow to load, and that is not the student's time. An endless loop may print, or fill a
+# list. The student may have deleted the cell that calls `prepare`.
+START = """
+import os, pathlib, sys, matplotlib.pyplot
+from epikit.classroom import editions, lesson
+course = editions.first_edition() if is_first else editions.LESSONS
+lesson.LessonFiles(pathlib.Path.cwd().resolve(), course).install()
+sys.stdout = sys.stderr = open(os.devnull, "w", encoding="utf-8")
+if sys.platform == "linux":
+    import resource
+    allowed, ceiling = resource.getrlimit(resource.RLIMIT_DATA)
+    if not 0 <= allowed < 3 * 2**30:
+        resource.setrlimit(resource.RLIMIT_DATA, (3 * 2**30, ceiling))
+"""
 
 
 @dataclass
 class Outcome:
-    """The checks' verdicts by exercise, and what went wrong by the position of the cell."""
+    """What came of a run. A cell's place counts from 1, among cells of every kind."""
 
-    verdicts: dict[str, str] = field(default_factory=dict)
-    errors: dict[int, str] = field(default_factory=dict)
+    verdicts: dict[str, list[str]]  # as `Checks.verdicts` has them
+    errors: dict[int, str]  # a sentence, by the cell's place
+    lost: dict[int, str]  # those errors that cost the kernel
 
 
 class KernelLost(Exception):
@@ -48,115 +58,94 @@ class KernelLost(Exception):
 
 @dataclass
 class Runner:
-    """Runs notebooks, from as many threads as you like, until `stop` is set."""
+    """Runs notebooks among copies of `files`, from any number of threads, until `stop` is set."""
 
     timeout: float
-    course: Path | None
+    files: dict[str, bytes]
     stop: threading.Event = field(default_factory=threading.Event)
 
-    def run(self, cells: dict[int, NotebookNode], lesson: Lesson, handed_in: Path) -> Outcome:
-        """Run the cells in order. If one takes the kernel with it, start again without that one."""
-        left_out: dict[int, str] = {}
+    def run(self, notebook: NotebookNode, module: str) -> Outcome:
+        """Run the code in order, as far as its last check, and ask the judges for their record.
+
+        If a cell takes the kernel with it, start again without that cell.
+        """
+        code = {at: cell for at, cell in enumerate(notebook.cells, 1) if cell.cell_type == "code"}
+        last = max((at for at in code if re.search(r"\bcheck *\(", code[at].source)), default=0)
+        start = f"exec({START!r}, dict(is_first={editions.is_first_edition(notebook.cells)}))"
+        record = f"__import__('importlib').import_module({module!r}).check.verdicts"
+        lost: dict[int, str] = {}
         for _ in range(MOST_RUNS):
-            errors = {}
-            with self._scratch_folder(handed_in) as folder, self._kernel(folder, lesson) as kernel:
-                position = max(cells)
-                try:
-                    for position, cell in cells.items():
-                        if position not in left_out and (error := kernel.run(cell, self.timeout)):
-                            errors[position] = error
-                    return Outcome(kernel.verdicts(), errors | left_out)
-                except KernelLost as lost:
-                    left_out[position] = str(lost)
-        reasons = " or ".join(sorted(set(left_out.values())))
-        raise DataError(f"Given up after {MOST_RUNS} tries: each time a cell {reasons}.")
+            errors, at = {}, 0
+            try:
+                with self._kernel(notebook) as client:
+                    self._evaluate(client, start, "Starting Python")
+                    for at in (at for at in code if at <= last and at not in lost):
+                        if error := self._run_cell(client, code[at]):
+                            errors[at] = f"{called(code[at], at)} {error}."
+                    verdicts = self._evaluate(client, record, f"Reading the judges in {module}")
+                    return Outcome(ast.literal_eval(verdicts), errors | lost, lost)
+            except KernelLost as why:
+                if at:  # a kernel that did not start is no cell's fault
+                    lost[at] = f"{called(code[at], at)} {why}."
+        raise DataError(" ".join([f"Python stopped in each of {MOST_RUNS} tries.", *lost.values()]))
 
     @contextmanager
-    def _scratch_folder(self, handed_in: Path) -> Iterator[Path]:
-        """A copy of the notebook, among the teacher's own checks and data if there are any."""
-        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            folder = Path(scratch, "lesson")
-            folder.mkdir()
-            for path in self.course.iterdir() if self.course else []:
-                if path.is_dir() and path.name in (*PACKAGES, "data"):
-                    shutil.copytree(path, folder / path.name)
-                elif path.is_file() and path.suffix != ".ipynb":
-                    shutil.copyfile(path, folder / path.name)
-            shutil.copyfile(handed_in, folder / COPY)
-            yield folder
-
-    @contextmanager
-    def _kernel(self, folder: Path, lesson: Lesson) -> Iterator["Kernel"]:
-        # With no kernel folders to search, the only kernel is this very Python.
-        manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
-        scratch = dict.fromkeys(["IPYTHONDIR", "TMPDIR"], str(folder.parent))
-        manager.start_kernel(
-            cwd=folder,
-            env=os.environ | KERNEL_VARIABLES | scratch,
-            stdout=subprocess.DEVNULL,
-            stderr=subprocess.DEVNULL,
-        )
-        client = manager.blocking_client()
-        try:
+    def _kernel(self, notebook: NotebookNode) -> Iterator[Any]:
+        with ExitStack() as undo:
+            scratch = undo.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
+            folder, copy = Path(scratch, "lesson"), {COPY: json.dumps(notebook).encode()}
+            for name, content in (self.files | copy).items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(content)
+            # With no kernel folders to search, the only kernel is this very Python.
+            manager = KernelManager(kernel_spec_manager=KernelSpecManager(kernel_dirs=[]))
+            variables = os.environ | VARIABLES | dict.fromkeys(["IPYTHONDIR", "TMPDIR"], scratch)
+            manager.start_kernel(cwd=folder, env=variables, stdout=DEVNULL, stderr=DEVNULL)
+            undo.callback(manager.shutdown_kernel, now=True)
+            client = manager.blocking_client()
+            undo.callback(client.context.destroy, linger=0)  # it holds five files open
             # Outputs are never read: they prove nothing, and a loop that prints has no end of them.
             client.start_channels(iopub=False, stdin=False, hb=False, control=False)
-            kernel = Kernel(manager, client, self.stop)
-            kernel.start_recording(lesson)
-            yield kernel
-        finally:
-            client.shell_channel.stop()
-            manager.shutdown_kernel(now=True)
+            yield client
 
-
-@dataclass
-class Kernel:
-    """A kernel that is asked one thing at a time."""
-
-    manager: KernelManager
-    client: Any
-    stop: threading.Event
-
-    def start_recording(self, lesson: Lesson) -> None:
-        code = f"{RECORDER}.start({lesson.module!r}, {lesson.is_first_edition})"
-        try:
-            error = _error_in(self._ask(code, SECONDS_TO_START))
-        except KernelLost as lost:
-            error = str(lost)
-        if error:
-            raise DataError(f"Not the student's fault: starting Python {error}. Mark it again.")
-
-    def run(self, cell: NotebookNode, timeout: float) -> str:
+    def _run_cell(self, client: Any, cell: NotebookNode) -> str:
         """Run a cell as JupyterLab would. Gives its error, if it has one."""
-        reply = self._ask(cell.source, timeout, cell.get("id"), silent=False)
+        code = INSTALLS.sub(r"\1pass", cell.source)  # `%pip install` must not change this Python
+        reply = self._ask(client, self.timeout, cell.get("id"), code=code, silent=False)
         if any(payload.get("source") == "ask_exit" for payload in reply.get("payload", [])):
             raise KernelLost("shut the kernel down")
         if reply.get("ename") == "MemoryError":
             raise KernelLost("ran out of memory")
         return _error_in(reply)
 
-    def verdicts(self) -> dict[str, str]:
-        wanted = {"verdicts": f"{RECORDER}.verdicts"}
-        reply = self._ask("", SECONDS_TO_START, user_expressions=wanted)
-        return ast.literal_eval(reply["user_expressions"]["verdicts"]["data"]["text/plain"])
+    def _evaluate(self, client: Any, code: str, purpose: str) -> str:
+        reply = self._ask(client, 300, None, code="", silent=True, user_expressions={"": code})
+        answer = reply.get("user_expressions", {}).get("", reply)
+        if error := _error_in(answer):
+            raise DataError(f"{purpose} {error}.")
+        return answer["data"]["text/plain"]
 
-    def _ask(self, code: str, timeout: float, cell_id: str | None = None, **options: Any) -> Any:
-        content = {"code": code, "silent": True, "allow_stdin": False, "stop_on_error": False}
-        request = self.client.session.msg("execute_request", content | options)
-        request["metadata"] = {"cellId": cell_id}
-        self.client.shell_channel.send(request)
+    def _ask(self, client: Any, timeout: float, cell_id: str | None, **content: Any) -> Any:
+        content |= {"allow_stdin": False, "stop_on_error": False}
+        request = client.session.msg("execute_request", content, metadata={"cellId": cell_id})
+        client.shell_channel.send(request)
         deadline = time.monotonic() + timeout
         while time.monotonic() < deadline:
             if self.stop.is_set():
                 raise KeyboardInterrupt
             with suppress(Empty):
-                return self.client.get_shell_msg(timeout=0.2)["content"]
-            if not self.manager.is_alive():
+                return client.get_shell_msg(timeout=0.2)["content"]
+            if not client.is_alive():
                 raise KernelLost("killed the kernel")
         raise KernelLost(f"was still running after {timeout:g} s")
 
 
+def called(cell: NotebookNode, place: int) -> str:
+    """What a note calls a cell."""
+    numbers, opening = ", ".join(contents.checks_in(cell)), cell.source.strip().split("\n")[0]
+    return f"Exercise {numbers}" if numbers else f"Cell {place} (`{opening[:40]}`)"
+
+
 def _error_in(reply: dict[str, Any]) -> str:
-    if reply["status"] == "ok":
-        return ""
-    first_line = str(reply.get("evalue", "")).strip().partition("\n")[0]
-    return f"stopped with {reply.get('ename')}: {first_line[:100]}"
+    reason = str(reply.get("evalue", "")).strip().partition("\n")[0]
+    return "" if reply["status"] == "ok" else f"stopped with {reply.get('ename')}: {reason[:100]}"
