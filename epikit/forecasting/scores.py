@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from concurrent.futures import Executor
-from functools import partial
+from functools import cache, partial
 from itertools import starmap
 from typing import Any
 
@@ -27,7 +27,9 @@ from epikit.forecasting.weeks import (
 from epikit.progress import with_progress
 
 Row = dict[str, Any]
-Job = tuple[str, Forecaster, str, pd.DataFrame, pd.Index, int]  # the arguments of _replay
+Regions = Mapping[str, pd.DataFrame]
+Dates = Mapping[str, pd.Index]
+Job = tuple[str, Forecaster, Regions, Dates, int, bool]  # the arguments of _replay
 
 QUANTILES = [f"q{level}" for level in LEVELS]
 
@@ -40,6 +42,7 @@ def backtest(
     *,
     executor: Executor | None = None,
     progress: bool = True,
+    together: bool = False,
 ) -> pd.DataFrame:
     """Score forecasters, and the baseline, on what they would have said on past dates.
 
@@ -56,6 +59,9 @@ def backtest(
         Runs each forecaster and region as a task of its own.
     progress : bool
         Show a counter, if it takes more than a second.
+    together : bool
+        Give each forecaster a dict of all the regions, each cut at the date, in place of one
+        table. It must answer as `forecast` does, with rows by region and date.
 
     Returns
     -------
@@ -81,16 +87,15 @@ def backtest(
         raise DataError("There are no regions. Give a case table, or a dict of them by region.")
     when = {region: _dates(region, table, dates, weeks) for region, table in regions.items()}
     named = _named(forecasters)
-    tell(
-        sorted(
-            {note for table in regions.values() for note in about_index(with_total(table).index)}
-        )
-    )
-    jobs = [
-        (name, forecaster, region, table, when[region], weeks)
-        for name, forecaster in named.items()
-        for region, table in regions.items()
-    ]
+    regions = {region: with_total(table) for region, table in regions.items()}
+    tell(sorted({note for table in regions.values() for note in about_index(table.index)}))
+    jobs: list[Job] = []
+    for name, forecaster in named.items():
+        at_once = together and forecaster is not baseline
+        for group in [regions] if at_once else [{region: regions[region]} for region in regions]:
+            jobs.append(
+                (name, forecaster, group, {one: when[one] for one in group}, weeks, at_once)
+            )
     rows: Iterable[Row] = _run(jobs, executor)
     if progress:
         rows = with_progress(rows, len(named) * sum(map(len, when.values())) * weeks)
@@ -98,32 +103,47 @@ def backtest(
 
 
 def _replay(
-    name: str, forecaster: Forecaster, region: str, cases: pd.DataFrame, dates: pd.Index, weeks: int
+    name: str, forecaster: Forecaster, regions: Regions, when: Dates, weeks: int, together: bool
 ) -> Iterator[Row]:
-    """One forecaster in one region, date by date."""
+    """One forecaster, date by date: in one region, or in all of them together."""
     if isinstance(forecaster, PastErrors):
         forecaster = partial(forecaster, memory={})  # today's fit is next week's past forecast
-    cases = with_total(cases)
-    total = known_totals(cases)
-    for date in dates:
-        known = cases[cases.index <= date].copy()
-        known.attrs = {}  # notes on the whole table could tell of the future
-        edges = date + days(7 * np.arange(weeks + 1), cases.index)
-        observed = np.diff(total.reindex(edges))
-        try:
-            if date not in total.index:
-                raise DataError("No total was reported on this date.")
-            with replaying():
-                quantiles = as_quantiles(forecaster(known, weeks), weeks)
-            failure = ""
-        except Exception as error:
-            quantiles = np.full((weeks, len(LEVELS)), np.nan)
-            kind = "" if isinstance(error, DataError) else f"{type(error).__name__}: "
-            failure = f"{kind}{error}"
-        for week in range(1, weeks + 1):
-            row = {"forecaster": name, "region": region, "date": date, "week": week}
-            row |= {"week_end": edges[week], "observed": observed[week - 1], "failure": failure}
-            yield row | dict(zip(QUANTILES, quantiles[week - 1], strict=True))
+    totals = {region: known_totals(cases) for region, cases in regions.items()}
+    for date in sorted({date for region in regions for date in when[region]}):
+        known = {region: _known_on(date, cases) for region, cases in regions.items()}
+        begun = {region: cases for region, cases in known.items() if len(cases)}
+        said = cache(partial(forecaster, begun if together else next(iter(known.values())), weeks))
+        for region in (region for region in regions if date in when[region]):
+            edges = date + days(7 * np.arange(weeks + 1), totals[region].index)
+            observed = np.diff(totals[region].reindex(edges))
+            try:
+                if date not in totals[region].index:
+                    raise DataError("No total was reported on this date.")
+                with replaying():
+                    quantiles = as_quantiles(
+                        _rows_of(region, said()) if together else said(), weeks
+                    )
+                failure = ""
+            except Exception as error:
+                quantiles = np.full((weeks, len(LEVELS)), np.nan)
+                kind = "" if isinstance(error, DataError) else f"{type(error).__name__}: "
+                failure = f"{kind}{error}"
+            for week in range(1, weeks + 1):
+                row = {"forecaster": name, "region": region, "date": date, "week": week}
+                row |= {"week_end": edges[week], "observed": observed[week - 1], "failure": failure}
+                yield row | dict(zip(QUANTILES, quantiles[week - 1], strict=True))
+
+
+def _known_on(date: Any, cases: pd.DataFrame) -> pd.DataFrame:
+    known = cases[cases.index <= date].copy()
+    known.attrs = {}  # notes on the whole table could tell of the future
+    return known
+
+
+def _rows_of(region: str, forecasts: Any) -> Any:
+    if not isinstance(forecasts, pd.DataFrame) or region not in forecasts.index:
+        raise DataError("It returned no rows for this region, in a table by region and date.")
+    return forecasts.loc[region]
 
 
 def _run(jobs: list[Job], executor: Executor | None) -> Iterator[Row]:

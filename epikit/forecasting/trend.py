@@ -5,10 +5,16 @@ Every array has a value for each week, made from what was known in that week, so
 up its own past errors.
 """
 
+from collections import defaultdict
+from collections.abc import Mapping
+from statistics import mode
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from epikit.errors import DataError
 from epikit.forecasting.features import (
     LATELY,
     Features,
@@ -18,6 +24,7 @@ from epikit.forecasting.features import (
     in_earlier_years,
     recent_sum,
 )
+from epikit.forecasting.pooling import pool
 from epikit.forecasting.weeks import LEVELS, MEDIAN, about_the_table, as_table, coming_weeks, tell
 from epikit.models.base import Array
 from epikit.wording import with_remarks
@@ -45,15 +52,18 @@ CHANCE_IF_LOW = 0.05  # that a surprisingly low week is incomplete
 CHANCE_IF_EMPTY = 0.9  # that a surprisingly empty one is
 
 
-def forecast(cases: pd.DataFrame, weeks: int = 2, *, quiet: bool = False) -> pd.DataFrame:
+def forecast(
+    cases: pd.DataFrame | Mapping[Any, pd.DataFrame], weeks: int = 2, *, quiet: bool = False
+) -> pd.DataFrame:
     """Quantiles of the new cases in each coming week.
 
     Parameters
     ----------
-    cases : DataFrame
+    cases : DataFrame, or a dict of them by region
         A case table of daily or weekly rows, with at least two weeks of `total` or `new`. Give all
         the history that you have: earlier years are used as far as this one has resembled them.
         Weekly rows get more room above the median, since late reports often raise the last one.
+        Regions in a dict learn from each other, as far as they have moved together.
     weeks : int
         How many weeks to forecast, from the last known total.
     quiet : bool
@@ -65,6 +75,7 @@ def forecast(cases: pd.DataFrame, weeks: int = 2, *, quiet: bool = False) -> pd.
         A row for each week, named by its last day, and a column for each level in `LEVELS`.
         The column 0.5 is the median, and 0.025 to 0.975 is a 95% prediction interval. A remark
         says what growth the median assumes, and `attrs["growth_rate"]` has that rate per day.
+        For a dict, the rows are by region and date: `.loc["Ohio"]` is one region's forecast.
 
     See Also
     --------
@@ -83,19 +94,66 @@ def forecast(cases: pd.DataFrame, weeks: int = 2, *, quiet: bool = False) -> pd.
     Remark: The median assumes a change of -9% in the first week (r =
     -0.013 a day), after -12% in the last. Trends are damped.
     """
-    ends = coming_weeks(cases, weeks)
-    features = features_of(cases)
-    ahead = np.array([quantiles(features, h)[-1] for h in range(1, weeks + 1)])
-    ahead, notes = allow_for_reporting_delay(ahead, features)
-    table = as_table(ahead, ends)
-    table.attrs["notes"] = notes + about_the_table(cases, features.reported[-1])
+    if isinstance(cases, Mapping):
+        table = _forecast_regions(cases, weeks)
+    else:
+        ends, features = coming_weeks(cases, weeks), features_of(cases)
+        table = _as_forecast(_record(features, weeks)[:, -1], ends, cases, features)
     tell(table.attrs["notes"], quiet)
-    return _with_its_growth(table, features.count)
+    return table
 
 
-def _with_its_growth(table: pd.DataFrame, count: Array) -> pd.DataFrame:
-    """The table, saying beneath itself what growth its median assumes."""
-    before, last, coming = *count[-2:], table[0.5].iloc[0]
+def _forecast_regions(regions: Mapping[Any, pd.DataFrame], weeks: int) -> pd.DataFrame:
+    """Pool the regions that end on the usual date, and forecast any others alone."""
+    ends, features, notes = {}, {}, defaultdict(list)
+    for name, cases in regions.items():
+        try:
+            ends[name], features[name] = coming_weeks(cases, weeks), features_of(cases)
+        except DataError as error:
+            notes[f"Left out. {error}"].append(name)
+    if not features:
+        raise DataError(" ".join(["There is no region to forecast.", *_by_region(notes)]))
+    usual = mode(dates[0] for dates in ends.values())
+    together = [name for name in ends if ends[name][0] == usual]
+
+    alone = {name: _record(one, weeks) for name, one in features.items()}
+    ahead = {name: record[:, -1] for name, record in alone.items()}
+    learnt: list[dict[str, float]] = []
+    if len(together) > 1:
+        counts = [np.where(features[n].reported, features[n].log_count, np.nan) for n in together]
+        pooled, learnt = pool(counts, [alone[name] for name in together])
+        ahead.update(zip(together, pooled, strict=True))
+
+    tables = {n: _as_forecast(ahead[n], ends[n], regions[n], features[n]) for n in ends}
+    for name, one in tables.items():
+        if ends[name][0] != usual:
+            notes["Forecast alone, as its reports end on another date than most."].append(name)
+        for note in one.attrs["notes"]:
+            notes[note].append(name)
+    table = pd.DataFrame(pd.concat(tables, names=["region"]))
+    rates = {name: one.attrs["growth_rate"] for name, one in tables.items()}
+    table.attrs = {"notes": _by_region(notes), "growth_rate": rates, "pooling": learnt}
+    return table
+
+
+def _record(features: Features, weeks: int) -> Array:
+    """The log quantiles by week ahead, week in which they were forecast, and level."""
+    return np.array([log_quantiles(features, h) for h in range(1, weeks + 1)])
+
+
+def _by_region(notes: Mapping[str, list[Any]]) -> list[str]:
+    return [f"{', '.join(map(str, names))}: {note}" for note, names in notes.items()]
+
+
+def _as_forecast(
+    logs: Array, ends: pd.Index, cases: pd.DataFrame, features: Features
+) -> pd.DataFrame:
+    """One region's table, from its log quantiles, with its notes and the growth that it assumes."""
+    ahead, notes = allow_for_reporting_delay(np.expm1(logs), features)
+    table = as_table(ahead, ends)
+    notes += about_the_table(cases, features.reported[-1])
+    table.attrs = {"notes": notes, "growth_rate": np.nan}
+    before, last, coming = *features.count[-2:], table[0.5].iloc[0]
     if min(before, last, coming) <= 0:
         return table
     table.attrs["growth_rate"] = rate = float(np.log(coming / last) / 7)
@@ -127,8 +185,8 @@ def trust(growth: Array, log_count: Array) -> Array:
     return slope.clip(0, 1)
 
 
-def quantiles(features: Features, h: int) -> Array:
-    """The count h weeks on: a row for each week of the table, and a column for each level."""
+def log_quantiles(features: Features, h: int) -> Array:
+    """The log count h weeks on: a row for each week of the table, and a column for each level."""
     middle = centre(features, h)
     errors = np.where(features.reported, abs(features.log_count - earlier(middle, h)), np.nan)
     unknown = 1 - recent_sum(np.isfinite(errors)) / LATELY  # the share of weeks with no record
@@ -139,7 +197,7 @@ def quantiles(features: Features, h: int) -> Array:
     chance = np.exp(-middle / 2)  # a count of n varies by 1 / sqrt(n) of itself
     spread = np.outer(np.hypot(width, chance), STUDENT_T)
     spread += np.outer(ROOM_BELOW * h * unknown, STUDENT_T.clip(max=0))
-    return np.expm1((middle[:, None] + spread).clip(max=GREATEST_LOG_COUNT))
+    return (middle[:, None] + spread).clip(max=GREATEST_LOG_COUNT)
 
 
 def _usual_error(errors: Array, unknown: Array, seasonality: Array, h: int) -> Array:
@@ -166,7 +224,7 @@ def allow_for_reporting_delay(ahead: Array, features: Features) -> tuple[Array, 
         return ahead, []
 
     horizons = range(doubted, doubted + len(ahead) + 1)
-    expected, *without_them = (quantiles(features, h)[-1 - doubted] for h in horizons)
+    expected, *without_them = np.expm1([log_quantiles(features, h)[-1 - doubted] for h in horizons])
     count = features.count[-1]
     at_the_top = np.array(LEVELS) >= 1 - (CHANCE_IF_LOW if count > 0 else CHANCE_IF_EMPTY)
     which = "It" if doubted == 1 else f"The last {doubted} weeks"
@@ -180,9 +238,8 @@ def allow_for_reporting_delay(ahead: Array, features: Features) -> tuple[Array, 
 
 def _weeks_in_doubt(features: Features) -> int:
     """The longest run of last weeks that all fell below the forecast made before the run."""
-    longest = min(LONGEST_DELAY, len(features.count) - 2)
-    lowest = np.floor([quantiles(features, h)[:, 0] for h in range(1, longest + 1)])
-    for run in range(longest, 0, -1):
+    lowest = np.floor(np.expm1(_record(features, LONGEST_DELAY)[..., 0]))
+    for run in range(min(LONGEST_DELAY, len(features.count) - 2), 0, -1):
         if (features.count[-run:].clip(0) < lowest[:run, -1 - run]).all():
             return run
     return 0

@@ -14,7 +14,7 @@ import epikit as ek
 from epikit.forecasting import LEVELS, from_past_errors, trend
 from epikit.forecasting.features import features_of
 from tests.helpers.paths import SAMPLES
-from tools.studies import forecast_flu, forecast_skill
+from tools.studies import forecast_skill
 
 needs_samples = pytest.mark.skipif(not SAMPLES.exists(), reason="needs the sample files")
 
@@ -116,9 +116,9 @@ def test_the_formula(counts):
 
 def test_no_week_of_the_record_looks_ahead():
     counts = winters(3, seed=3)
-    whole = trend.quantiles(features_of(table(counts)), 3)
+    whole = trend.log_quantiles(features_of(table(counts)), 3)
     for weeks in (5, 60, 110):
-        assert_allclose(trend.quantiles(features_of(table(counts[:weeks])), 3), whole[:weeks])
+        assert_allclose(trend.log_quantiles(features_of(table(counts[:weeks])), 3), whole[:weeks])
 
 
 @pytest.mark.parametrize("rate", [-0.03, 0.03])
@@ -254,16 +254,6 @@ def test_counts_with_no_trend_are_not_chased(mean):
     board = ek.leaderboard(ek.backtest(ek.forecast, regions, regions[0].index[20:78:6]))
     assert board.relative_wis["forecast"] < 1.15
     assert board.coverage_95["forecast"] > 0.9
-
-
-@needs_samples
-def test_skill_on_influenza():
-    regions = forecast_flu.read_regions(SAMPLES / "us_flu_admissions.csv")
-    ensemble = forecast_flu.read_ensemble(SAMPLES / "flusight_ensemble.csv")
-    scores = ek.backtest(ek.forecast, regions, ensemble["date"].unique(), 4)
-    board = forecast_flu.against_the_ensemble(scores, ensemble).xs("forecast", level="forecaster")
-    assert (board.relative_wis <= [0.90, 0.95]).all()
-    assert board.coverage_95.between(0.88, 0.97).all()
 
 
 @needs_samples

@@ -1,8 +1,8 @@
 """Choose ek.forecast's constants without a season and some countries, and score them on those.
 
-    python -m tools.studies.forecast_constants us_flu_admissions.csv countries_aggregated.csv.gz
+    python -m tools.studies.forecast_constants FOLDER
 
-The files are those of forecast_flu.py and forecast_skill.py. Each of three rounds leaves out one
+The folder has the files of forecast_hubs.py and forecast_skill.py. Each of three rounds omits one
 influenza season and a third of the 40 countries. It tunes one constant at a time on the rest, to
 the mean logarithm of each series' WIS one to four weeks ahead, with the two diseases weighed alike.
 """
@@ -19,10 +19,21 @@ import pandas as pd
 import epikit as ek
 from epikit.forecasting import trend, weekly
 from epikit.forecasting.features import Features, features_of
-from tools.studies.forecast_flu import read_regions
+from tools.studies.forecast_hubs import read_rounds
 from tools.studies.forecast_skill import SUNDAYS, read_countries
 
 SEASONS = (2022, 2023, 2024)
+STATES = [
+    "California",
+    "Colorado",
+    "Florida",
+    "Kansas",
+    "Michigan",
+    "Montana",
+    "US",
+    "Vermont",
+    "Virginia",
+]
 CHOICES = {
     "DAMPING": (0.45, 0.6, 0.75),
     "LATEST_WEIGHT": (0.25, 0.5, 0.75),
@@ -47,7 +58,7 @@ class Stretch:
         total = 0.0
         for h in range(1, 5):
             rows = self.rows[self.rows + h < len(self.features.count)]
-            said = trend.quantiles(self.features, h)[rows].clip(0)
+            said = np.expm1(trend.log_quantiles(self.features, h)[rows]).clip(0)
             total += ek.wis(self.features.count[rows + h], said).sum()
         return np.log(total)
 
@@ -74,12 +85,12 @@ def main() -> None:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("admissions", type=Path)
-    parser.add_argument("countries", type=Path)
-    paths = parser.parse_args()
-    states = read_regions(paths.admissions).values()
+    parser.add_argument("folder", type=Path)
+    folder = parser.parse_args().folder
+    regions = read_rounds(folder, "flu")["final"]
+    states = [regions[name] for name in STATES]
     flu = {y: [stretch(c, f"{y}-10-01", f"{y + 1}-04-30") for c in states] for y in SEASONS}
-    largest = list(read_countries(paths.countries).values())[:40]
+    largest = list(read_countries(folder / "countries_aggregated.csv.gz").values())[:40]
     covid = [stretch(cases.loc[:"2021-08-01"], SUNDAYS[0], SUNDAYS[-1]) for cases in largest]
 
     shipped = {name: getattr(trend, name) for name in CHOICES}
