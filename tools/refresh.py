@@ -83,6 +83,8 @@ def clean(notebook: NotebookNode) -> None:
         cell.id = id_for(cell.source, seen[cell.source])
         kept = {key: cell.metadata[key] for key in ("tags", "jupyter") if cell.metadata.get(key)}
         cell.metadata = nbformat.from_dict(kept)
+        if cell.source.startswith("# Going further"):
+            cell.metadata["jp-MarkdownHeadingCollapsed"] = True  # Shift+Enter and Run All unfold it
         if "written" in kept.get("tags", []):
             cell.metadata["question"] = question(cell)
         if cell.cell_type == "code":
