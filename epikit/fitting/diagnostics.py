@@ -12,6 +12,7 @@ from epikit.errors import listed
 from epikit.fitting.estimate import Estimate
 from epikit.fitting.multistart import (
     RUN_OFF,
+    WRONG_SHAPE,
     is_not_worth_scouting,
     loses_to_a_level_line,
     moves_the_curves,
@@ -27,7 +28,7 @@ from epikit.wording import digits
 _LOOSE = 1
 _LOOSE_SEED = 20  # a count at the very start is always vague, and it matters little
 _UNDETERMINED = 200
-_POOR_SHAPE, _WRONG_SHAPE = 0.25, 0.4  # of the counts' size
+_POOR_SHAPE = 0.25  # of the counts' size
 _FALL = 0.05  # of a curve's height
 
 
@@ -169,7 +170,7 @@ def _doubts_and_misfits(fit: Estimate) -> tuple[list[str], list[str]]:
                 "Does solve return those ill now, or one day's count? Give it a state of its own "
                 "that only gains, such as C with dC/dt equal to the new infections."
             )
-        elif error > _WRONG_SHAPE or overlooks_a_wave(series, expected):
+        elif error > WRONG_SHAPE or overlooks_a_wave(series, expected):
             misfits.append(
                 f"The curve does not follow the shape of the {series.name} counts, so its "
                 "parameters mean little. Look at the plot: try a window with one wave, or another "

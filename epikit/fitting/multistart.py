@@ -9,7 +9,7 @@ import numpy as np
 
 from epikit.errors import DataError
 from epikit.fitting.noise import Noise
-from epikit.fitting.search import Optimum, Search
+from epikit.fitting.search import Objective, Optimum, Search
 from epikit.fitting.table import Series
 from epikit.models.base import Array, Values
 
@@ -18,7 +18,7 @@ _WIDE_POINTS = 200
 _WITNESSES = 3  # if the first few descents all end alike, the error has one minimum
 _LARGE_RESIDUAL = 0.25  # of the counts' size, day by day: it leaves room for other local minima
 _CLOSE = 0.02  # of the counts' variance
-_POOR_SHAPE = 0.15  # of the counts' size, once daily noise has cancelled
+_POOR_SHAPE, WRONG_SHAPE = 0.15, 0.4  # of the counts' size, once daily noise has cancelled
 
 
 def find_optimum(search: Search, guesses: Iterator[Values], start: Values) -> Optimum:
@@ -42,26 +42,47 @@ def scout(search: Search, guesses: Iterable[Values], best: Optimum) -> Optimum:
     scattered = search.coordinates.scattered(64)
     has_guesses = bool(starts)  # each aims at a local minimum of its own, so all are tried
     starts += list(search.most_promising(scattered, count=3 if has_guesses else 6))
-    ends = [best.error]
+    ends, confirmed = [best], False
     for x in starts:
-        rival = _descend_roughly(search, x)
-        ends.append(rival.error)
-        if rival.error < best.error * (1 - 1e-9):
-            best = rival
-        all_agree = len(ends) == _WITNESSES and max(ends) < best.error * (1 + 1e-4)
-        if all_agree and not has_guesses and is_convincing(search, best):
+        ends.append(_descend_roughly(search, x))
+        if ends[-1].error < best.error * (1 - 1e-9):
+            best = ends[-1]
+        alike = [end for end in ends if end.error < best.error * (1 + 1e-4)]
+        if has_guesses or len(alike) < _WITNESSES:
+            continue
+        confirmed = _is_confirmed(search, best, alike)
+        if confirmed or (len(ends) == _WITNESSES and is_convincing(search, best)):
             break
-    return replace(search.descend(search.point(best.values)), scouted=True)
+    return replace(search.descend(search.point(best.values)), scouted=True, confirmed=confirmed)
+
+
+def _is_confirmed(search: Search, best: Optimum, alike: list[Optimum]) -> bool:
+    """Whether these descents met at one point, near the typical ranges, with the counts' shape.
+
+    What is then left of the residuals is the fault of the model, and no other start would fix it.
+    """
+    for name, value in best.values.items():
+        low, high = search.model_class.parameters()[name].typical
+        have_met = all(math.isclose(end.values[name], value, rel_tol=0.02) for end in alike)
+        if not have_met or abs(value - (low + high) / 2) > 3 * (high - low):
+            return False
+    return _overall_shape_error(search, best) < WRONG_SHAPE
 
 
 def scout_widely(search: Search, best: Optimum) -> Optimum:
     """Scout beyond the typical ranges, taking each parameter for a rate, a day or a count."""
     names, random = search.coordinates.names, np.random.default_rng(0)
-    shape = (_WIDE_POINTS, len(names))
-    sizes = random.choice([1, search.target.times[-1], 2 * search.target.counts.max()], shape)
+    shape, days = (_WIDE_POINTS, len(names)), search.target.times[-1]
+    sizes = random.choice([1, days, 2 * search.target.counts.max()], shape)
+    for name, column in zip(names, sizes.T, strict=True):
+        # A day taken for a count costs a solve of a million days. So go only as far as could help.
+        far = search.point(best.values | {name: 10 * days})
+        if Objective(search).errors(far[None])[0] > 1.01 * best.error:
+            column.clip(max=max(days, 5 * abs(best.values[name])), out=column)
     guesses = [dict(zip(names, row, strict=True)) for row in sizes * random.random(shape)]
     points = search.most_promising(np.array([search.point(guess) for guess in guesses]), count=8)
-    return scout(search, map(search.coordinates.values, points), best)
+    best = min([best, *(_descend_roughly(search, x) for x in points)], key=lambda end: end.error)
+    return replace(search.descend(search.point(best.values)), scouted=True)
 
 
 def is_convincing(search: Search, optimum: Optimum) -> bool:
@@ -71,13 +92,18 @@ def is_convincing(search: Search, optimum: Optimum) -> bool:
     ran_off = any(abs(value) > RUN_OFF for value in values.values())
     if ran_off or not (optimum.converged and optimum.is_finite and inside):
         return False
-    sizes = counts**2 / noise.variance(counts)
-    if noise.kind == "normal" and optimum.error > _LARGE_RESIDUAL**2 * sizes.sum():
+    most = _LARGE_RESIDUAL**2 * np.sum((noise.weights * counts) ** 2)
+    if noise.kind == "normal" and optimum.error > most:
         return False
-    # Each series counts for as much as it does in the fit.
+    return _overall_shape_error(search, optimum) < _POOR_SHAPE
+
+
+def _overall_shape_error(search: Search, optimum: Optimum) -> float:
+    """Each series counts for as much as it does in the fit."""
+    sizes = search.target.counts**2 / search.noise.variance(search.target.counts)
     errors = [shape_error(*pair) for pair in search.target.split(optimum.expected)]
     shares = [part.sum() / sizes.sum() for _, part in search.target.split(sizes)]
-    return bool(np.dot(shares, np.square(errors)) < _POOR_SHAPE**2)
+    return math.sqrt(np.dot(shares, np.square(errors)))
 
 
 def is_not_worth_scouting(search: Search, optimum: Optimum) -> bool:

@@ -94,7 +94,7 @@ def reexamine(search: Search, optimum: Optimum) -> tuple[Search, Optimum]:
         return search, optimum
     require_its_contract(model, search.target.times)
     search, optimum = past_the_jumps(search, optimum)
-    if search.coordinates.names and not is_convincing(search, optimum):
+    if search.coordinates.names and not (optimum.confirmed or is_convincing(search, optimum)):
         wider = scout_widely(search, optimum)
         if wider.error < 0.99 * optimum.error:
             return past_the_jumps(replace(search, rough=()), wider)

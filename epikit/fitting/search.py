@@ -29,6 +29,7 @@ class Optimum:
     converged: bool
     expected: Array = field(repr=False, compare=False)  # the model's value for each count
     scouted: bool = False  # whether other starts were tried
+    confirmed: bool = False  # whether several of them ended here too
 
     @property
     def is_finite(self) -> bool:

@@ -8,10 +8,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.integrate import odeint
+from scipy.optimize import least_squares
 
 import epikit as ek
 from epikit.fitting.own_models import model_class_of, require_its_contract, sound_shortcuts
 from tests.helpers import student_models as own
+from tools.benchmarks import own_model
 
 T = np.arange(1.0, 61)
 Y = np.round(2000 / (1 + np.exp(-0.2 * (T - 30))))
@@ -83,6 +85,37 @@ def test_a_sound_model_gives_the_truth(model_class):
 def test_a_slip_is_refused_with_its_mend(model_class, words):
     with pytest.raises(ek.DataError, match=words):
         ek.fit(model_class, outbreak(model_class)[0])
+
+
+@pytest.mark.parametrize(("start", "most_solves"), [(None, 400), ({"lead": 60}, 500)])
+def test_a_seeded_model_that_follows_real_counts_roughly_needs_no_wide_search(start, most_solves):
+    cases = ek.load("sars_2003")
+    own_model.solves.clear()
+    fit = ek.fit(own_model.SEIRD, cases, start=start)
+    assert len(own_model.solves) < most_solves
+
+    def residuals(x):
+        curves = own_model.SEIRD(*x).solve(fit.search.target.times)
+        return np.concatenate([curves[name] - cases[name] for name in ("total", "deaths")])
+
+    assert fit.found.error == pytest.approx(2 * least_squares(residuals, 1.05 * fit.params).cost)
+
+
+def test_a_wide_search_takes_no_day_for_a_count():
+    leads = []
+
+    @dataclass(frozen=True)
+    class Seeded(ek.Model):
+        r: float = ek.parameter("growth rate")
+        lead: float = ek.parameter("days before the first row")
+
+        def solve(self, t):
+            leads.append(self.lead)
+            return {"active": 1e6 / np.cosh(np.minimum(self.r * (t + self.lead - 60), 50))}
+
+    cases = Seeded(0.2, 40).curves(T) + Seeded(0.2, 12).curves(T) / 2
+    assert ek.fit(Seeded, cases).params["lead"] == pytest.approx(40, abs=2)
+    assert np.quantile(leads, 0.95) < 10_000
 
 
 def test_a_parameter_that_solve_never_reads_is_named():

@@ -1,6 +1,7 @@
 """Pachpatte, Solanke and Tidke: SIR with a contact rate matched every ten days."""
 
 from collections.abc import Iterator
+from functools import cache
 
 import pandas as pd
 from scipy.optimize import brentq
@@ -29,13 +30,14 @@ Errata:
 - The counts for Italy and the USA are called active, but are cumulative confirmed cases.
 - Section 4 calls R0 < 1 unstable and R0 > 1 stable. Section 5 has them the right way round.
 """
+DAY_1 = ek.printed("pachpatte", "Inputs").T.to_dict()
 
 
 def active_on(day: float, country: str, beta: float) -> float:
-    model = ek.SIR(beta=beta, **ek.printed("pachpatte", "Inputs").loc[country])
-    return float(model.curves([day])["active"].iloc[0])
+    return float(ek.SIR(beta=beta, **DAY_1[country]).curves([day])["active"].iloc[0])
 
 
+@cache
 def matching_beta(day: float, country: str, count: float) -> float:
     """The rate that gives this count while the outbreak still grows. A far higher one gives it
     again on the way down, so the search creeps up from below."""
