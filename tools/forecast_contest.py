@@ -5,6 +5,7 @@ to 17 July 2020. Takes about two minutes.
 """
 
 import argparse
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -17,6 +18,10 @@ from epikit.forecasting.scores import QUANTILES
 from epikit.forecasting.weeks import Forecaster
 from epikit.models.base import Array
 from tools.refresh import NOTEBOOKS, refresh
+
+sys.path.insert(0, str(NOTEBOOKS))
+
+from support.forecast_contest import cautious
 
 COUNTRIES = ["Canada", "Germany", "India", "Italy", "Spain", "UK", "USA"]
 FORECASTS = NOTEBOOKS / "support" / "forecast_contest.csv"
@@ -35,6 +40,7 @@ ENTRANTS: dict[str, Forecaster] = {
     **{f"{name}, anchored": forecaster for name, forecaster in ANCHORED.items()},
     "control": from_past_errors(same_as_last_week),
     "forecast": ek.forecast,
+    "cautious": cautious,
 }
 
 

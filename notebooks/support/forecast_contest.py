@@ -11,7 +11,7 @@ import pandas as pd
 from matplotlib import dates, ticker
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from scipy.special import ndtri
+from scipy.special import ndtri, stdtrit
 
 import epikit as ek
 from epikit import plots
@@ -19,18 +19,21 @@ from epikit.forecasting import LEVELS, weekly
 from epikit.forecasting.papers import PAPERS
 from epikit.forecasting.scores import QUANTILES, with_scores
 from epikit.widgets import Panel, canvas, choice, slider
+from support.released import former_names
 
 STORE = Path(__file__).with_suffix(".csv")
 CURVES = [name for name in PAPERS if name != "Pachpatte"]  # whose line, anchored, is the baseline
 ANCHORED = [f"{name}, anchored" for name in CURVES]
 WEEK = pd.Timedelta(days=7)
-NEW, MISS = plots.COLOURS["new"], plots.COLOURS["active"]
+NEW, ACCENT = plots.COLOURS["new"], plots.COLOURS["active"]
 COLOURS = {
     **dict(zip(PAPERS, np.take(plots.OTHERS, [1, 2, 3, 0, 7, 4]), strict=True)),
     "baseline": plots.OTHERS[5],
     "ek.forecast": plots.COLOURS["total"],
 }
-Daily = Callable[[pd.DataFrame], pd.Series]  # from a case table, a value for each of its days
+BELL = stdtrit(5, LEVELS)  # Student's t with 5 degrees of freedom, at each level
+
+__getattr__ = former_names(__name__)
 
 
 @cache
@@ -87,21 +90,31 @@ def with_spread(scores: pd.DataFrame, bell: Any) -> pd.DataFrame:
     """The scores if all but the baseline spread their medians by `bell` a week, in logarithms."""
     table = scores.copy()
     others = table[table["forecaster"] != "baseline"]
-    heights = np.log1p(others[["q0.5"]].to_numpy()) + np.outer(others["week"], bell)
+    log_counts = np.log1p(others[["q0.5"]].to_numpy()) + np.outer(others["week"], bell)
     table[QUANTILES] = table[QUANTILES].astype(float)
-    table.loc[others.index, QUANTILES] = np.expm1(heights).clip(0)
+    table.loc[others.index, QUANTILES] = np.expm1(log_counts).clip(0)
     return with_scores(table)
 
 
-def simulated_winters(seed: int = 1) -> pd.DataFrame:
-    """Three years of weekly rows of an invented disease, whose waves differ in size and timing."""
-    rng = np.random.default_rng(seed)
-    weeks = np.arange(157)
-    peaks = 52 * np.arange(3) + rng.normal(28, 2, 3)
-    waves = rng.lognormal(0, 0.3, 3) * np.exp(-(((weeks[:, None] - peaks) / 6) ** 2))
-    new = rng.negative_binomial(100, 100 / (100 + 2000 * (0.03 + waves.sum(axis=1))))
-    saturdays = pd.date_range("2021-07-03", periods=len(weeks), freq="7D", name="date")
-    return pd.DataFrame({"new": new, "total": new.cumsum()}, saturdays)
+def cautious(cases: pd.DataFrame, weeks: int, width: float = 0.15) -> pd.DataFrame:
+    """A damped trend whose growth is measured from the daily counts."""
+
+    def log(counts: pd.Series) -> pd.Series:
+        return counts.clip(lower=0).transform(np.log1p)  # log(1 + count), so that 0 is allowed
+
+    new = cases.total.diff()
+    log_count = log(cases.total.diff(7)).iloc[-84:]  # of the week to each day, for 12 weeks
+    # Compare each day with the same weekday a week before. The median ignores an odd day.
+    typical = log(new.where(new > 0)).diff(7).iloc[-7:].median()
+    # The last two days may show a turn first. Their effect is capped, in case they are faulty.
+    latest = np.clip(log(cases.total.diff(2)).diff(7).iloc[-1] - typical, -0.15, 0.15)
+    # Waves end, so a count far above its recent mean is likely to come down.
+    above_usual = log_count.iloc[-1] - log_count.mean()
+    growth = 0.6 * np.clip(typical, -1, 1) + 0.5 * latest - 0.05 * above_usual
+
+    h = np.arange(1, weeks + 1)[:, None]
+    log_quantiles = log_count.iloc[-1] + growth * h**0.8 + width * h * BELL
+    return pd.DataFrame(np.expm1(log_quantiles).clip(0), columns=LEVELS)
 
 
 def _geometric_mean(ratios: Any) -> Any:
@@ -111,28 +124,6 @@ def _geometric_mean(ratios: Any) -> Any:
 @cache
 def _contest() -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
     return rules()[0], stored()
-
-
-def _on_contest_dates(daily: Daily) -> pd.Series:
-    """The value on each forecast's date, in the order of the baseline's rows."""
-    countries, rows = _contest()
-    values = pd.concat({name: daily(cases) for name, cases in countries.items()})
-    return rows.join(values.rename("value"), on=["region", "date"])["value"]
-
-
-def _ratios(height: pd.Series, growth: pd.Series, power: float) -> pd.Series:
-    rows = _contest()[1]
-    errors = (np.expm1(height + growth * rows["week"] ** power) - rows["observed"]).abs()
-    return errors.groupby(rows["region"]).sum() / rows.groupby("region")["error"].sum()
-
-
-def relative_error(height: Daily, growth: Daily, power: float = 1) -> float:
-    """The contest's relative error for height + growth × week ** power, with no backtest.
-
-    Each function sees the whole table, so must itself take care to look only backwards.
-    """
-    ratios = _ratios(_on_contest_dates(height), _on_contest_dates(growth), power)
-    return round(float(_geometric_mean(ratios)), 2)
 
 
 def duel(cases: pd.DataFrame, today: str, forecasts: Mapping[str, Any], title: str) -> None:
@@ -167,7 +158,7 @@ def by_country(scores: pd.DataFrame, title: str) -> None:
     ax.plot(others.T.to_numpy().ravel(), rows.repeat(len(others)), "o", color="0.65", ms=5,
             label="other countries")  # fmt: skip
     ax.plot(ratios.loc["India"], rows, "s", color=plots.OTHERS[3], label="India")
-    ax.plot(ratios.loc["USA"], rows, "^", color=MISS, ms=7, label="USA")
+    ax.plot(ratios.loc["USA"], rows, "^", color=ACCENT, ms=7, label="USA")
     ax.plot(means, rows, "|", color="black", ms=20, mew=3, label="geometric mean")
     ax.set_yticks(rows, [f"{name}: {mean:.2f}" for name, mean in means.items()])
     ax.set_ylim(-0.6, len(rows) - 0.4)
@@ -201,33 +192,6 @@ def _forecast_sliders(median: float, width: float) -> dict[str, Any]:
     }
 
 
-def one_outcome() -> Panel:
-    """What each quantile of a bell-shaped forecast pays for one outcome."""
-    ax = canvas("Each quantile pays for its own miss", "penalty (cases)", "cases next week")
-    ax.set(xlim=(0, 2000), ylim=(0, 800))
-    (stems,) = ax.plot([], [], color=plots.OTHERS[0], lw=2, animated=True)
-    (heads,) = ax.plot([], [], "o", color=plots.OTHERS[0], animated=True, label="your 7 quantiles")
-    truth = ax.axvline(0, color=NEW, lw=2, animated=True, label="what happened")
-    mean = ax.axhline(0, color="black", ls=":", animated=True, label="mean penalty: the WIS")
-    ax.legend(frameon=False, loc="upper left")
-
-    def update(median: float, width: float, happened: float) -> str:
-        quantiles = median + width * ndtri(LEVELS)
-        paid = [ek.wis(happened, [q], [tau]) for q, tau in zip(quantiles, LEVELS, strict=True)]
-        stems.set_data(quantiles.repeat(3), np.outer(paid, [0, 1, np.nan]).ravel())
-        heads.set_data(quantiles, paid)
-        truth.set_xdata([happened] * 2)
-        mean.set_ydata([np.mean(paid)] * 2)
-        ax.set_ylim(0, 800 if max(paid) < 780 else 2000)
-        return (
-            f"Your WIS is {np.mean(paid):.0f} cases, and your median misses by "
-            f"{abs(median - happened):.0f}."
-        )
-
-    happened = slider("what happened (cases)", 600, 1400, 1300, step=20)
-    return Panel(ax.figure, _forecast_sliders(1000, 100) | {"happened": happened}, update)
-
-
 def many_outcomes(truth: float = 1000, scatter: float = 150) -> Panel:
     """The mean score of one forecast over 1,000 outcomes, spread evenly through a bell curve."""
     outcomes = truth + scatter * ndtri((np.arange(1000) + 0.5) / 1000)
@@ -240,7 +204,7 @@ def many_outcomes(truth: float = 1000, scatter: float = 150) -> Panel:
     ax = canvas(title, "mean WIS of 1,000 weeks", "your width (standard deviation)")
     ax.set(xlim=(-5, 405), ylim=(0, 420))
     (curve,) = ax.plot([], [], lw=2, animated=True, label="every width, at your median")
-    (you,) = ax.plot([], [], "o", color=MISS, ms=9, animated=True, label="you")
+    (you,) = ax.plot([], [], "o", color=ACCENT, ms=9, animated=True, label="you")
     ax.axhline(mean_score(truth, scatter), color="black", ls=":", label="the true quantiles")
     ax.legend(frameon=False, loc="upper right")
 
@@ -249,9 +213,8 @@ def many_outcomes(truth: float = 1000, scatter: float = 150) -> Panel:
         you.set_data([width], [mean_score(median, width)])
         held = np.mean(abs(outcomes - median) <= width * ndtri(0.975))
         return (
-            f"Mean WIS {mean_score(median, width):.1f} (the best possible is "
-            f"{mean_score(truth, scatter):.1f})\nMean absolute error "
-            f"{abs(outcomes - median).mean():.0f} · your 95% interval holds {held:.0%} of outcomes"
+            f"Your mean WIS is {mean_score(median, width):.1f}, and the true quantiles score "
+            f"{mean_score(truth, scatter):.1f}.\nYour 95% interval holds {held:.0%} of outcomes."
         )
 
     return Panel(ax.figure, _forecast_sliders(1200, 40), update)
@@ -301,38 +264,22 @@ def _weeks_of(country: str) -> pd.Series:
     return weekly(countries[country].loc[: last + 2 * WEEK])["2020-03":]
 
 
-def fans(
-    scores: pd.DataFrame, pairs: Sequence[tuple[str, str]], title: str, log: bool = False
-) -> None:
-    """A panel for each forecaster and country."""
+def forecasts_on(today: str, pairs: Sequence[tuple[str, str]], title: str) -> None:
+    """A panel for each forecaster and country: its last stored forecast by `today`."""
     headings = [f"{name} in {country}" for name, country in pairs]
-    axes = plots.figure(title, "new cases per week", log=log, panels=headings)
+    axes = plots.figure(title, "new cases per week", panels=headings)
     for ax, (name, country) in zip(axes, pairs, strict=True):
-        counts = _weeks_of(country)
-        plots.points(ax, counts, ms=4.5, zorder=3)
-        _fans(ax, scores, name, country, first=1)
-        ax.set_ylim(np.array([1 / 200, 3] if log else [0, 1.5]) * counts.max())
-        ax.yaxis.set_minor_locator(ticker.NullLocator())
-
-
-def with_and_without_seasons(cases: pd.DataFrame, title: str) -> None:
-    """Four-week forecasts through the last winter, from half a year of rows and from all."""
-    counts = weekly(cases)
-    winter = counts.iloc[-42:-8]
-    headings = {"from the last half-year only": 26, "with the earlier winters": len(cases)}
-    axes = plots.figure(title, "new cases per week", panels=list(headings))
-    for ax, rows in zip(axes, headings.values(), strict=True):
-        plots.points(ax, winter, ms=4.5, zorder=3)
-        for today in winter.index[2:-4:5]:
-            ahead = ek.forecast(cases.loc[:today].iloc[-rows:], 4, quiet=True)
-            quantiles = [[counts[today]] * len(LEVELS), *ahead.to_numpy()]
-            _fan(ax, [today, *ahead.index], quantiles, COLOURS["ek.forecast"])
-        ax.set_ylim(0, 2 * winter.max())
+        rows = stored(name).query("forecaster == @name and region == @country")
+        date = rows["date"][rows["date"] <= today].max()
+        quantiles = rows.loc[rows["date"] == date, QUANTILES].set_axis(LEVELS, axis=1)
+        quantiles.index = pd.DatetimeIndex([date + WEEK, date + 2 * WEEK])
+        cases = _contest()[0][country]
+        ek.plot_forecast(cases.loc[date - 10 * WEEK : date], quantiles, later=cases, ax=ax)
 
 
 def browse(scores: pd.DataFrame) -> Panel:
     """The fans of any forecaster in any country."""
-    ax = canvas("A wide miss widens the fans for weeks afterwards", "new cases per week")
+    ax = canvas("One large error widens the fans for weeks afterwards", "new cases per week")
     (points,) = plots.points(ax, _weeks_of("UK"), ms=5, zorder=3, animated=True)
     means = scores.groupby(["region", "forecaster"])[["wis", "error", "in_95"]].mean()
     drawn: list[Any] = []
@@ -347,8 +294,8 @@ def browse(scores: pd.DataFrame) -> Panel:
         ax.set_xlim(dates.date2num(["2020-03-01", "2020-08-05"]))
         ax.set_ylim(0, 1.5 * counts.max())
         return (
-            f"{name} in {country}: relative WIS {relative['wis']:.2f} · relative error "
-            f"{relative['error']:.2f} · 95% coverage {row['in_95']:.0%}"
+            f"{name} in {country}: the relative WIS is {relative['wis']:.2f}, and the relative "
+            f"error {relative['error']:.2f}.\nThe 95% intervals held {row['in_95']:.0%} of counts."
         )
 
     first = slider("every third forecast, from number", 1, 3, 1, step=1)
@@ -357,9 +304,8 @@ def browse(scores: pd.DataFrame) -> Panel:
     return Panel(ax.figure, controls, update)
 
 
-def mixing_desk(height: Daily, typical: Daily, latest: Daily, above_usual: Daily) -> Panel:
-    """The relative error in each country, as the weights of the trend's ingredients change."""
-    now, day, fresh, above = map(_on_contest_dates, (height, typical, latest, above_usual))
+def _ratio_bars() -> tuple[Figure, Callable[[pd.Series], str]]:
+    """A bar for each country, and a function that sets them to its relative errors."""
     names = [*_contest()[0], "all seven"]
     figure = Figure(figsize=(7.2, 3.4), dpi=100)
     title = "Countries differ in how far a trend can be believed"
@@ -369,19 +315,27 @@ def mixing_desk(height: Daily, typical: Daily, latest: Daily, above_usual: Daily
     _ratio_axis(ax, "← better        error ÷ the baseline's        worse →")
     ax.set(xlim=(0.25, 4), ylim=(len(names) - 0.4, -0.6))
 
-    def update(damping: float, power: float, recent: float, pull: float) -> str:
-        ratios = _ratios(now, damping * day + recent * fresh - pull * above, power)
+    def show(ratios: pd.Series) -> str:
         for bar, ratio in zip(bars, [*ratios, _geometric_mean(ratios)], strict=True):
-            bar.set(width=ratio - 1, color=MISS if ratio > 1 else plots.COLOURS["total"])
-        return f"Over all seven, your error is {_geometric_mean(ratios):.2f} of the baseline's."
+            bar.set(width=ratio - 1, color=ACCENT if ratio > 1 else plots.COLOURS["total"])
+        return f"Over all seven countries, the relative error is {_geometric_mean(ratios):.2f}."
 
-    controls = {
-        "damping": slider("d: share of the growth believed", 0, 1.2, 1, step=0.05),
-        "power": slider("p: growth adds up as h to this power", 0, 1.2, 1, step=0.05),
-        "recent": slider("u: weight of the latest change", 0, 1.5, 0, step=0.05),
-        "pull": slider("w: pull towards the usual height", 0, 0.25, 0, step=0.01),
-    }
-    return Panel(figure, controls, update)
+    return figure, show
+
+
+def damping() -> Panel:
+    """The relative error of the damped trend in each country, as the damping changes."""
+    rows = _contest()[1]
+    last_two = [_weeks_of(row.region).loc[: row.date].to_numpy()[-2:] for row in rows.itertuples()]
+    before, last = np.transpose(last_two)
+    figure, show = _ratio_bars()
+
+    def update(d: float) -> str:
+        medians = last * (last / before) ** np.where(rows["week"] == 1, d, d + d**2)
+        errors = (rows["observed"] - medians).abs().groupby(rows["region"]).sum()
+        return show(errors / rows.groupby("region")["error"].sum())
+
+    return Panel(figure, {"d": slider("d: share of the growth kept", 0, 1, 1, step=0.05)}, update)
 
 
 def closing_the_town(town: ek.SIR, fit: ek.Fit, weeks: int = 8) -> Panel:
@@ -409,7 +363,7 @@ def closing_the_town(town: ek.SIR, fit: ek.Fit, weeks: int = 8) -> Panel:
     trend = [[known.iloc[-1]] * len(LEVELS), *ek.forecast(fit.cases, weeks).to_numpy()]
     _fan(ax, ends, trend, COLOURS["ek.forecast"])[-1].set_label("ek.forecast")
     by_trend = sum(week[LEVELS.index(0.5)] for week in trend[1:])
-    (model,) = ax.plot([], [], "--", color=MISS, lw=2, animated=True, label="fitted SIR")
+    (model,) = ax.plot([], [], "--", color=ACCENT, lw=2, animated=True, label="fitted SIR")
     (truth,) = ax.plot([], [], "o", color=NEW, mfc="white", animated=True, label="what happens")
     ax.set(xlim=(0, ends[-1] + 2), ylim=(0, 2.2 * max(run(town, 0)[0])))
     ax.legend(frameon=False, loc="upper left")

@@ -5,6 +5,7 @@ If they are not, run python tools/forecast_contest.py.
 
 import itertools
 import re
+import sys
 from types import SimpleNamespace
 
 import nbformat
@@ -19,9 +20,18 @@ import epikit as ek
 from epikit.forecasting import LEVELS, baseline, weekly
 from epikit.forecasting.papers import PAPERS
 from epikit.forecasting.scores import QUANTILES, with_scores
-from notebooks.support import forecast_contest as contest
+from tests.helpers.paths import NOTEBOOKS
+from tests.helpers.released import SECOND
 from tools import forecast_contest as remake
 
+sys.path.insert(0, str(NOTEBOOKS))
+
+from answers import lesson_7
+from answers.released import forecast_contest as saved
+from support import forecast_contest as contest
+
+NAME = "07_forecast_contest.ipynb"
+TODAY = nbformat.read(NOTEBOOKS / NAME, 4)
 COUNTRIES = remake.regions()
 WINDOWS = [(name, date) for name, cases in COUNTRIES.items() for date in remake.dates(cases)]
 SCORES = with_scores(pd.read_csv(remake.FORECASTS, parse_dates=["date"]))
@@ -91,27 +101,18 @@ def test_the_fits_own_intervals_are_current():
 def test_the_lessons_words_hold():
     board = ek.leaderboard(SCORES)
     papers = board.loc[list(PAPERS)]
-    assert list(board.index[:2]) == ["forecast", "baseline"]
+    assert list(board.index[:3]) == ["cautious", "forecast", "baseline"]
     assert round(board.loc["control", "relative_wis"], 2) == 1.13
     assert not board["failed"].any()
     assert 0.97 < papers["relative_error"].min() < 1.03  # the best of them draws
-    assert papers["relative_wis"].idxmax() == "Basu"
-    assert "Basu" in papers["relative_error"].nsmallest(3)
 
     pooled = SCORES[SCORES["week"] == 2].groupby("forecaster")["error"].mean()
-    assert (pooled[list(PAPERS)] > pooled["baseline"]).all()
+    assert (pooled[list(PAPERS)] / pooled["baseline"] > papers["relative_error"]).all()
 
     errors = ek.leaderboard(SCORES, by="region")["relative_error"].unstack()[CURVES]
     assert (errors.loc["USA"] > 2).all() and (errors.loc["India"] < 1).all()
     assert (errors.loc["India"] < 0.5).sum() == 3
 
-    usa = STORED.xs("USA", level="region")
-    together = usa.loc[list(PAPERS)].groupby(["date", "week"])[["q0.5", "observed"]].median()
-    missed_by = (together["q0.5"] - together["observed"]).abs().sum()
-    assert missed_by > 2 * usa.loc["baseline", "error"].sum()  # the ensemble loses there too
-
-    too_low = (STORED["q0.5"] < STORED["observed"]).groupby("forecaster").mean()
-    assert (too_low[["Biswas-Roy", "Richards", "Viswanath 2020"]] > 0.7).all()
     assert 0.2 < INTERVALS["observed"].between(INTERVALS["low"], INTERVALS["high"]).mean() < 0.3
 
 
@@ -129,7 +130,7 @@ def test_the_verdict_on_anchoring_survives_other_choices():
     assert (wis[ANCHORED] > 1).all() and (wis[ANCHORED].to_numpy() < wis[CURVES].to_numpy()).all()
 
 
-@pytest.mark.parametrize("width", [0.15, 0.25])
+@pytest.mark.parametrize("width", [0.15, 0.2, 0.25])
 def test_with_another_spread_the_anchored_curves_win_in_wis_too(width):
     wis = ek.leaderboard(contest.with_spread(SCORES, width * stats.t(5).ppf(LEVELS)))[
         "relative_wis"
@@ -152,48 +153,99 @@ def test_mechanisms_win_in_india_and_lose_in_the_usa():
     assert (trend < 1).all()
     assert (models["India"] < 0.75 * trend["India"]).all()
     assert (models["USA"] > 2 * trend["USA"]).all()
-    assert ek.leaderboard(SCORES)["relative_error"].idxmin() == "forecast"
+
+
+def definitions(notebook, starts, **names):
+    """The names made by those of the lesson's own cells that start in these ways."""
+    names |= {"np": np, "pd": pd, "ek": ek, "contest": contest, "LEVELS": LEVELS, "weekly": weekly}
+    for cell in notebook.cells:
+        is_code = cell.cell_type == "code" and not cell.metadata.get("tags")
+        if is_code and cell.source.startswith(starts):
+            exec(cell.source, names)
+    return names
+
+
+def solution(notebook, number):
+    (place,) = (n for n, cell in enumerate(notebook.cells) if f'check("{number}"' in cell.source)
+    return re.search(r"```python\n(.*?)```", notebook.cells[place + 2].source, re.DOTALL)[1]
 
 
 @pytest.fixture(scope="module")
 def lesson():
-    """The names that the lesson's definitions make."""
-    names = {"np": np, "pd": pd, "ek": ek, "contest": contest, "LEVELS": LEVELS}
-    names |= {"stdtrit": stdtrit, "italy": COUNTRIES["Italy"]}
-    for cell in nbformat.read(remake.NOTEBOOKS / "07_forecast_contest.ipynb", 4).cells:
-        is_code = cell.cell_type == "code" and not cell.metadata.get("tags")
-        if is_code and cell.source.startswith(("def ", "BELL", "town")):
-            exec(cell.source, names)
-    return SimpleNamespace(**names)
+    return SimpleNamespace(**definitions(TODAY, ("town", "BELL")))
 
 
-@pytest.mark.parametrize("country", ["Italy", "Germany", "India", "USA"])
-@pytest.mark.parametrize("h", [1, 4])
-def test_the_lesson_derives_the_forecaster_that_ships(lesson, country, h):
-    known = COUNTRIES[country].loc[:"2020-07-28"]
-    assert_allclose(lesson.quantiles(known, h), ek.forecast(known, h).iloc[-1], rtol=0.08)
+@pytest.fixture
+def boards(monkeypatch):
+    """The leaderboards that the checks display."""
+    shown = []
+    monkeypatch.setattr(lesson_7, "display", shown.append)
+    return shown
 
 
-def test_the_answers_to_the_lessons_predictions(lesson):
-    assert (
-        min([0, 150, 300], key=lambda sd: ek.wis(1300, stats.norm.ppf(LEVELS) * sd + 1000)) == 300
-    )
-
-    def error(share):
-        return contest.relative_error(lesson.height, lambda c: share * lesson.typical_growth(c))
-
-    assert min([0.25, 0.5, 1], key=error) == 0.5
-    assert contest.relative_error(lesson.height, lesson.growth, power=0.8) < 0.75
+def altered(change):
+    return lambda cases, weeks: change(contest.cautious(cases, weeks), cases)
 
 
-@pytest.mark.parametrize(("median", "best_width"), [(1000, 150), (1200, 260)])
-def test_a_wrong_median_calls_for_more_width(median, best_width):
-    outcomes = stats.norm(1000, 150).ppf((np.arange(1000) + 0.5) / 1000)
+@pytest.mark.parametrize(("check", "number"), [(lesson_7.check, "7.8"), (saved.check, "7.6")])
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        (lambda table, cases: table * np.nan, "NaN"),
+        (lambda table, cases: table.reindex([1, 2]), "NaN"),
+        (lambda table, cases: table * (np.nan if cases.index[-1].month == 5 else 1), "NaN"),
+        (lambda table, cases: table * np.inf, "infinite"),
+        (lambda table, cases: -table, "negative"),
+        (lambda table, cases: table * 0 - 5, "negative"),
+        (lambda table, cases: table * [-9, -1, 1, 1, 1, 1, 9], "negative"),
+    ],
+)
+def test_an_entry_is_told_of_counts_that_cannot_be(check, number, change, fault, boards):
+    verdict = check(number, altered(change))
+    assert verdict.state == "wrong" and fault in str(verdict)
 
-    def score(width):
-        return ek.wis(outcomes, median + width * stats.norm.ppf(LEVELS)).mean()
 
-    assert min(range(0, 401, 10), key=score) == best_width
+def test_an_entry_that_wins_with_a_negative_quantile_still_passes_and_is_told(boards):
+    verdict = saved.check("7.6", altered(lambda table, cases: table * [-1, 1, 1, 1, 1, 1, 1]))
+    assert verdict.state == "right" and "negative" in str(verdict)
+
+
+def test_a_saved_lesson_sees_its_own_cautious_ahead_of_its_solution(boards):
+    notebook = SECOND.notebook(NAME)
+    starts = ("def log", "def typical_growth", "def latest_change", "def growth", "BELL")
+    names = definitions(notebook, starts, stdtrit=stdtrit)
+    for country, date in sample(8):
+        known = COUNTRIES[country].loc[:date]
+        assert_allclose(contest.cautious(known, 3), names["cautious"](known, 3))
+    exec(solution(notebook, "7.6"), names)
+    verdict = saved.check("7.6", names["my_forecast"])
+    assert list(boards[0].index[:2]) == ["cautious", "you"]
+    assert verdict.state == "right" and "number 2 of 10" in str(verdict)
+
+
+def test_the_open_contests_solution_does_what_its_text_says(boards):
+    names = definitions(TODAY, "cautious")
+    exec(solution(TODAY, "7.8"), names)
+    assert lesson_7.check("7.8", names["my_forecast"]).state == "right"
+    you, cautious = boards[0].loc["you"], boards[0].loc["cautious"]
+    assert you["relative_wis"] == pytest.approx(cautious["relative_wis"], abs=0.011)
+    assert cautious["coverage_50"] < you["coverage_50"] < 0.5
+
+
+def test_the_built_forecaster_stands_where_the_lesson_says(boards):
+    names = definitions(TODAY, "BELL")
+    exec(solution(TODAY, "7.5") + solution(TODAY, "7.6"), names)
+    assert lesson_7.check("7.6", names["trend_medians"], names["trend_forecast"]).state == "right"
+    (board,) = boards
+    assert list(board.index[:4]) == ["cautious", "ek.forecast", "you", "baseline"]
+    errors = board["relative_error"]
+    assert errors[ANCHORED].min() < errors["you"] < errors[ANCHORED].max()
+
+    panel, by_slider = contest.damping(), {}
+    for d in (0, 0.5, 1):
+        panel.controls["d"].value = d
+        by_slider[d] = float(re.search(r"is (\d\.\d\d)", panel.status.value)[1])
+    assert by_slider[0.5] == errors["you"] < by_slider[0] == 1 < by_slider[1]
 
 
 @pytest.mark.parametrize(("cut", "thousands", "ratio"), [(0, 100, 1), (0.5, 100, 1), (0, 200, 2)])
