@@ -1,9 +1,13 @@
 """Advice is certain or absent, and the count of solved exercises follows the page."""
 
 import json
+import shutil
+import sys
 
 import pytest
 
+from epikit.classroom.cells import code_cells, text_of
+from tests.helpers.paths import NOTEBOOKS
 from tests.helpers.students import FRONT_ENDS, LESSON
 
 JUDGES_OWN = "✗ Not yet. Add up Italy's."
@@ -20,6 +24,29 @@ def test_an_answer_from_an_edited_cell_is_told_what_the_exercise_is_about(new_st
     student.run("tables", LESSON["tables"])
     student.run("data")
     assert student.answer("9.1", "answer = cases.new.max()").endswith(JUDGES_OWN)
+
+
+@pytest.mark.parametrize("front_end", FRONT_ENDS)
+def test_lesson_3_changed_to_germany_names_known_and_italy(new_student, front_end, monkeypatch):
+    student, lesson = new_student(front_end), NOTEBOOKS / "03_birth_death.ipynb"
+    shutil.copy(lesson, student.file)
+    monkeypatch.syspath_prepend(NOTEBOOKS)
+    monkeypatch.setitem(sys.modules, "answers.lesson_3", None)  # so that this test's copy is undone
+    del sys.modules["answers.lesson_3"]  # its `check` must belong to this kernel
+
+    def run(marker, old="", new=""):
+        (cell,) = [cell for cell in code_cells(lesson) if marker in text_of(cell)]
+        student.ids[marker] = cell["id"]
+        return student.run(marker, text_of(cell).replace(old, new))
+
+    right = "(known.total.iloc[-1] - known.active.iloc[-1]) / known.active.sum()"
+    run("import check")
+    run("known = ", "Italy", "Germany")
+    shown = run("mu_estimate = ", "...", right)
+    assert "✗" in shown and "`known`" in shown
+    assert "Italy" in shown.splitlines()[-1]  # in the advice, and not only in the judge's reply
+    run("known = ")
+    assert "✓ Right" in run("mu_estimate = ", "...", right)
 
 
 def test_a_comment_or_an_added_print_is_no_edit(student):
