@@ -209,3 +209,10 @@ def test_the_shared_spread_remembers_a_miss_for_twelve_weeks(weeks_since, rememb
     cases = from_new([100] * 70 + [400] * 7 + [100] * 7 * weeks_since)
     row = from_past_errors(lambda cases, weeks: [700] * weeks)(cases, 1).iloc[0]
     assert (row[0.975] > 701) == remembered
+
+
+def test_the_kth_of_n_past_errors_is_the_quantile_k_over_n_plus_1():
+    # The roots miss by 1, 2, 3, 4 and 5. With their negatives, the 8th is 3 and the 9th is 4.
+    cases = from_new(np.array([20, 21, 19, 22, 18, 23]) ** 2, "7D")
+    upper_quartile = from_past_errors(last_week)(cases, 1)[0.75].iloc[0]
+    assert upper_quartile == pytest.approx((23 + 3.25) ** 2)  # 0.75 × 11 = 8.25

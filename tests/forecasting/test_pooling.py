@@ -73,11 +73,19 @@ def test_a_dict_of_one_gives_the_tables_own_forecast():
 
 @pytest.mark.parametrize(("apart", "at_most"), [(0, 0.95), (1, 1.01)])
 def test_regions_in_step_gain_and_others_do_not_lose(apart, at_most):
-    tables, dates = regions(apart=apart), DATES[12:38:4]
-    scores = [ek.backtest(ek.forecast, tables, dates, together=way) for way in (False, True)]
-    alone, together = (ek.leaderboard(each).loc["forecast"] for each in scores)
-    assert together.relative_wis < at_most * alone.relative_wis
-    assert together.coverage_95 > 0.88 and together.scored == alone.scored
+    tables, together, alone, came = regions(apart=apart), [], [], []
+    for rows in range(13, 38, 4):
+        known = {name: cases.iloc[:rows] for name, cases in tables.items()}
+        together.extend(ek.forecast(known, quiet=True).to_numpy())
+        for name, cases in tables.items():
+            alone.extend(ek.forecast(known[name], quiet=True).to_numpy())
+            came.extend(cases.total.diff().iloc[rows : rows + 2])
+    by_region = [
+        ek.wis(came, said).reshape(-1, 8, 2).sum(axis=(0, 2)) for said in (together, alone)
+    ]
+    assert stats.gmean(by_region[0] / by_region[1]) < at_most
+    low, *_, high = np.transpose(together)
+    assert np.mean((low <= came) & (came <= high)) > 0.88
 
 
 def test_an_odd_region_is_named_and_leaves_the_others_as_they_were():

@@ -156,3 +156,13 @@ def test_a_forecast_is_drawn_between_the_weeks_before_it_and_what_happened(every
         np.testing.assert_allclose(edges(band)[1:], ahead[levels])
     with pytest.raises(ek.DataError, match="later="):
         ek.plot_forecast(whole, ahead)
+
+
+def test_residuals_are_drawn_with_their_autocorrelation():
+    fit = ek.fit(ek.Logistic, ITALY)
+    over_time, by_lag = fit.plot_residuals().axes
+    (residuals,) = drawn(over_time, "None")
+    np.testing.assert_allclose(residuals, ITALY.total - fit.predict().total, atol=1e-3)
+    centred = residuals - residuals.mean()
+    expected = np.correlate(centred, centred, "full")[len(centred) :] / (centred @ centred)
+    np.testing.assert_allclose([bar.get_height() for bar in by_lag.patches[:21]], expected[:21])
