@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import brentq
 
 import epikit as ek
 from epikit.classroom import (
@@ -19,6 +18,7 @@ from epikit.classroom import (
     expect,
     near,
     number,
+    numbers,
     returned,
 )
 
@@ -48,31 +48,226 @@ def factor_out(forecasts: Any, reported: Any) -> float:
     return geometric_mean(np.maximum(forecasts, reported) / np.minimum(forecasts, reported))
 
 
-@check.exercise("4.1")
-def restarted_total(wave_total: Any) -> str:
-    for country, day_1 in [("USA", "2020-06-10"), ("Germany", "2020-07-12")]:
-        cases = ek.load("covid19", country)
-        answer = np.squeeze(call(wave_total, cases.copy(), day_1))
-        right = ek.restart(cases, day_1).total
-        if np.ndim(answer) > 1:
-            raise Wrong("What you return should be one column, the totals, and not a whole table.")
-        if near(answer, cases.total[day_1] - cases.active[day_1]):
-            raise Wrong("That is C, the removed on day 1. Now take it off each day's total.")
-        if np.size(answer) != len(right):
-            raise Wrong("There should be a total for each day, from `date` itself to the end.")
-        if near(answer, right - right.iloc[0], within=0.5):
-            raise Wrong("That starts from 0. Those still ill on the day belong to the new wave.")
-        if near(answer, cases.active[day_1:], within=0.5):
-            raise Wrong("That takes off each day's removed cases. Take off those of `date` alone.")
-        if not near(answer, right, within=0.5):
+def call_on(function: Any, cases: pd.DataFrame, *dates: Any) -> Any:
+    """Like `call`, but a date that is not found brings a reply with the check's own dates."""
+    try:
+        return call(function, cases.copy(), *dates)
+    except Wrong as crash:
+        if not isinstance(crash.__cause__, KeyError | ek.DataError):
+            raise
+        raise Wrong(
+            f"{str(crash).rstrip('.')}. The check gave it a table of its own, and the dates "
+            f"{' and '.join(map(repr, dates))}. Your function should work from its arguments, "
+            "not from `india`, `START` or `DAYS`."
+        ) from crash.__cause__
+
+
+def two_results(answer: Any, first: str, second: str) -> Any:
+    if not isinstance(answer, tuple | list) or len(answer) != 2:
+        raise Wrong(f"Return two things with a comma between them: {first}, then {second}.")
+    return answer
+
+
+def judge_fit(fit: Any, cases: pd.DataFrame, start: str, today: str) -> ek.Fit:
+    """The right fit of the wave from `start` to `today`. Raises `Wrong` if `fit` is another."""
+    if not isinstance(fit, ek.Fit) or not isinstance(fit.model, ek.BirthDeath):
+        raise Wrong("A fit should be the whole result of `ek.fit(ek.BirthDeath, ...)`.")
+    right = ek.fit(ek.BirthDeath, ek.restart(cases, start).loc[:today])
+    first, last = (str(one).removesuffix(" 00:00:00") for one in fit.cases.index[[0, -1]])
+    if (first, last) != (start, today):
+        raise Wrong(
+            f"The check asked for a fit from {start} to {today}, but yours runs from {first} to "
+            f"{last}. Fit the rows from `start` up to and including `today`, and no others."
+        )
+    if near(fit.cases.get("total"), cases.total[start:today], within=0.5):
+        raise Wrong("Your fit uses the totals as they were reported. Restart the count first.")
+    if not near(fit.cases.get("total"), right.cases.total, within=0.5):
+        raise Wrong(
+            "The totals in your fit are not those of `cases` restarted on `start`. Use your "
+            "function's own `cases`, and check that step 1 is right."
+        )
+    if not near(fit.params, right.params):
+        raise Wrong(
+            "Your fit has the right totals, but not the right parameters. Leave the active cases "
+            "as they are, and give `ek.fit` only the model and the table."
+        )
+    return right
+
+
+def judge_backtest(backtest: Any, cases: pd.DataFrame, start: str, days: list[str]) -> Any:
+    """The fits and ratios that the function returns, if they are right."""
+    answer = call_on(backtest, cases, start, list(days))
+    fits, ratios = two_results(answer, "the list of fits", "the list of ratios")
+    fits, ratios = (list(one.values()) if isinstance(one, dict) else one for one in (fits, ratios))
+    for one in (fits, ratios):
+        if not isinstance(one, list | tuple | np.ndarray | pd.Series) or len(one) != len(days):
             raise Wrong(
-                f"For {country} from {day_1}, start at that day's {right.iloc[0]:,.0f} active "
-                "cases, and rise just as the total does."
+                f"The check gave {len(days)} dates, so each list should have {len(days)} entries. "
+                "Start the lists before the loop, append to both for each date in `days`, and "
+                "return after the loop has ended."
             )
-    return "The wave's total starts at the active cases, and every day's new cases are unchanged."
+    if not all(isinstance(fit, ek.Fit) for fit in fits):
+        raise Wrong("The first list should hold the fits, each as `ek.fit` returned it.")
+    ratios = np.array(numbers(ratios, len(days), "The list of ratios"))
+    for fit, ratio, today in zip(fits, ratios, days, strict=True):
+        end = pd.Timestamp(today) + FORTNIGHT
+        forecast = judge_fit(fit, cases, start, today).predict(end).active[end]
+        reported = cases.active[end]
+        mistakes = {
+            reported / forecast: "Your ratio is upside down. Divide the forecast by the count.",
+            forecast / cases.active[today]: "You divide by the count on the day of the forecast. "
+            "Divide by the count 14 days later.",
+            forecast / reported - 1: "Return the ratio itself, without subtracting 1.",
+            forecast: "That is the forecast itself. Divide it by the reported count.",
+        }
+        advice = (
+            f"The forecast made on {today} is {forecast:,.0f}, and {reported:,.0f} active cases "
+            f"were reported 14 days later. Their ratio is {forecast / reported:.3f}, but you give "
+            f"{ratio:.3f}."
+        )
+        expect(ratio, forecast / reported, advice, mistakes, rel=0.005, digits=3)
+    return fits, ratios
+
+
+@check.exercise("4.1")
+def restarted_table(restarted: Any) -> str:
+    for country, start in [("USA", "2020-06-10"), ("Germany", "2020-07-12")]:
+        cases = ek.load("covid19", country)
+        given, right = cases.copy(), ek.restart(cases, start)
+        table = call(restarted, given, start)
+        if not isinstance(table, pd.DataFrame) or not {"active", "total"} <= set(table):
+            raise Wrong("Return a whole table, with the columns `active` and `total`.")
+        if not given.equals(cases):
+            raise Wrong("Your function changes the table that it was given. Change a copy instead.")
+        if not table.index.equals(right.index):
+            raise Wrong("The table should have the rows of `cases` from `start` to the end.")
+        if not near(table.active, right.active, within=0.5):
+            raise Wrong("Leave the active cases as they are. Only the total changes.")
+        mistakes = [
+            (cases.total[start:], 'The totals are unchanged. Assign to `table["total"]`.'),
+            (
+                right.total - right.total.iloc[0],
+                "Your total starts from 0. The cases still active on `start` belong to the new "
+                "wave, so subtract only the removed.",
+            ),
+            (right.active, "That subtracts each day's removed cases. Subtract those of `start`."),
+        ]
+        for totals, reply in mistakes:
+            if near(table.total, totals, within=0.5):
+                raise Wrong(reply)
+        if not near(table.total, right.total, within=0.5):
+            raise Wrong(
+                f"For {country} from {start}, C is {right.earlier.iloc[0]:,.0f}. Work it out from "
+                "`cases` and `start`, and subtract it from every day's total."
+            )
+    return "Your totals agree with `ek.restart`: on day 1 the total now equals the active cases."
 
 
 @check.exercise("4.2")
+def kind_of_stationary_point(second_derivative: Any, kind: Any) -> str:
+    for a, b, mu in [(0.5, 0.04, 0.13), (0.09, -0.015, 0.07)]:
+        answer = returned(second_derivative, a, b, mu)
+        around = np.log(a / mu) / b + np.array([-0.1, 0, 0.1])
+        right = np.diff(np.log(ek.BirthDeath(a, b, mu, 1).active(around)), 2)[0] / 0.1**2
+        mistakes = {
+            b * mu: "The sign is wrong. Differentiating exp(−bt) brings down a factor −b.",
+            -a * b: "That is the second derivative at t = 0. Find its value at t_s.",
+            0: "It is the first derivative that is zero at t_s. Differentiate once more.",
+        }
+        advice = (
+            f"With a = {a}, b = {b} and mu = {mu}, you give {answer:.3g}. Differentiate the growth "
+            "rate with respect to t, and then use the fact that λ(t) = μ at t_s."
+        )
+        expect(answer, right, advice, mistakes)
+    replies = {
+        "maximum": "Your formula is right. What is its sign when b < 0? At a maximum, the second "
+        "derivative is negative.",
+        "minimum": "With b < 0, t_s is the low point between two waves, and the curve has no peak. "
+        "With b > 0 it is a maximum, although the paper calls it a point of inflection.",
+        "inflection": "Your formula is right. At an inflection it would be zero, but it is not.",
+    }
+    return choose(kind, "minimum", replies)
+
+
+@check.exercise("4.3")
+def one_forecast(fit_and_forecast: Any) -> str:
+    trials = [
+        (india(), "2021-02-20", "2021-03-24"),
+        (ek.load("covid19", "USA"), "2020-06-10", "2020-07-10"),
+    ]
+    for cases, start, today in trials:
+        answer = call_on(fit_and_forecast, cases, start, today)
+        fit, forecast = two_results(answer, "the fit", "the forecast")
+        if isinstance(forecast, ek.Fit):
+            raise Wrong("Return the fit first, and the forecast second.")
+        end = pd.Timestamp(today) + FORTNIGHT
+        curves = judge_fit(fit, cases, start, today).predict(end)
+        forecast = number(forecast, "The forecast")
+        wrong_column = "That is the total. Return the active cases."
+        mistakes = {
+            curves.total[end]: wrong_column,
+            curves.total[end] - (cases.total - cases.active)[start]: wrong_column,
+            curves.active[today]: "That is the curve on `today`. Predict 14 days further.",
+            curves.active.iloc[13]: "That is day 14 of the wave. Count the 14 days from `today`.",
+            cases.active[end]: "That is the reported count. Return the fit's prediction of it.",
+        }
+        advice = (
+            f"Your fit up to {today} is right. It predicts {curves.active[end]:,.0f} active cases "
+            f"for {end:%Y-%m-%d}, but you give {forecast:,.0f}."
+        )
+        expect(forecast, curves.active[end], advice, mistakes, rel=0.002, digits=3)
+    return "Your fit sees nothing after `today`, so its forecast could have been made on that day."
+
+
+@check.exercise("4.4")
+def six_fits(backtest: Any) -> str:
+    judge_backtest(backtest, ek.load("covid19", "USA"), "2020-06-10", ["2020-07-01", "2020-07-10"])
+    printed = ek.printed("viswanath2021", "Models")
+    fits, ratios = judge_backtest(backtest, india(), START, list(printed.index))
+    yours = np.array([fit.params[printed.columns] for fit in fits])
+    return (
+        f"You have reproduced the paper's six fits: your {yours.size} parameters differ from the "
+        f"printed ones by at most {abs(yours / printed.to_numpy() - 1).max():.1%}. Your ratios are "
+        f"{', '.join(f'{ratio:.2f}' for ratio in ratios)}, which give an error factor of "
+        f"{factor_out(ratios, 1):.2f}."
+    )
+
+
+@check.exercise("4.5")
+def long_memory(reason: Any) -> str:
+    replies = {
+        "a": "Cases rise whenever λ is above μ, even as λ falls. Italy's rose with b > 0.",
+        "b": "The removed cases are added to predictions after the fit, so cannot move b.",
+        "c": "Every row has the same weight, and the large, late counts matter most in practice.",
+        "d": "Ten days of fall could not outweigh the weeks of rise before them.",
+    }
+    return choose(reason, "d", replies)
+
+
+@check.exercise("4.6")
+def against_sir(sir_population: Any, sir_peak_day: Any) -> str:
+    N = number(sir_population, "sir_population")
+    sixth, sir = fit_to("2021-05-14"), sir_fit()
+    if near(N, 1.4e9, rel=0.05):
+        raise Wrong("Leave N free, and report what the fit makes of it.")
+    if near(N, sir.model.N / 1e6, rel=0.02):
+        raise Wrong("sir_population should be in people, not in millions.")
+    advice = 'Fit both series, to=["active", "total"], of the restarted `wave` to 14 May.'
+    expect(N, sir.model.N, advice, rel=0.02, name="sir_population")
+    day = day_number(sir_peak_day, START, "sir_peak_day")
+    mistakes = {sixth.model.peak_day: "N is right. That is the birth-and-death model's peak day."}
+    advice = "N is right. The peak day is the fit's .model.peak_day."
+    expect(day, sir.model.peak_day, advice, mistakes, within=0.6, name="sir_peak_day")
+    real = india().active.idxmax()
+    late, later = ((fit.date(fit.model.peak_day) - real).days for fit in (sir, sixth))
+    return (
+        f"SIR's peak, {sir.clock.label(sir.model.peak_day)}, is {late} days late, and the "
+        f"birth-and-death model's is {later} days late. SIR's fitted population is only "
+        f"{sir.model.N / 1e6:.0f} million."
+    )
+
+
+@check.exercise("4.7")
 def doubling_shortens(doubling_on_day_16: Any, doubling_on_day_47: Any) -> str:
     model, doublings = fit_to("2021-02-28").model, []
     for t, answer in [(16, doubling_on_day_16), (47, doubling_on_day_47)]:
@@ -80,66 +275,26 @@ def doubling_shortens(doubling_on_day_16: Any, doubling_on_day_47: Any) -> str:
         growth = np.log(model.active(t + 0.005) / model.active(t - 0.005)) / 0.01
         right = float(np.log(2) / growth)
         if number(answer, name) < 0:
-            raise Wrong("Mind the signs: b is negative, so −b·t is positive and λ rises.")
+            raise Wrong(
+                "Mind the signs: λ is above μ on both days, so the doubling time is positive."
+            )
         no_removals = float(np.log(2) / model.infection_rate(t))
-        slips = [
+        mistakes = [
             (no_removals, "That leaves out the removals. The growth rate is λ(t) − μ."),
             (growth, "That is the growth rate. Turn it into a doubling time."),
             (1 / growth, "That is 1/r, the time to grow by a factor e. We want a factor 2."),
             (right / np.log(10), "Use the natural logarithm, np.log, not log10."),
         ]
         advice = f"Check day {t}: find λ on that day, then the growth rate, then the doubling."
-        expect(answer, right, advice, slips, within=0.5, name=name)  # whole days will do
+        expect(answer, right, advice, mistakes, within=0.5, name=name)  # whole days will do
         doublings.append(right)
     return (
-        f"From {doublings[0]:.0f} days to {doublings[1]:.1f} within a month. Exponential growth "
-        "keeps its doubling time; with b < 0 the doubling time itself keeps shrinking."
+        f"The doubling time falls from {doublings[0]:.0f} days to {doublings[1]:.1f} within a "
+        "month. In exponential growth it would stay the same."
     )
 
 
-@check.exercise("4.3")
-def trough(t_s: Any, kind: Any) -> str:
-    fit = fit_to("2021-02-28")
-    right = brentq(lambda t: fit.model.infection_rate(t) - fit.model.mu, -100, 100)
-    slips = {
-        -right: "Keep the sign of b. A negative t is simply a day before the restart.",
-        right / np.log(10): "Use the natural logarithm, np.log, not log10.",
-        int(right): "Close: give more digits.",
-    }
-    advice = "Put the a, b and mu of `first` into equation 3, with np.log."
-    expect(day_number(t_s, START, "t_s"), right, advice, slips, within=0.4, name="t_s")
-    replies = {
-        "maximum": "t_s is right. But λ is rising through μ there: do cases then rise, or fall?",
-        "minimum": f"It is the trough between the waves, which the fit puts on "
-        f"{fit.clock.label(right)}. A formula gives a number even when its conditions fail.",
-        "inflection": "t_s is right. But the growth rate changes sign there, so the curve turns.",
-    }
-    return choose(kind, "minimum", replies)
-
-
-@check.exercise("4.4")
-def score(miss_factor: Any) -> str:
-    for pair in [([50, 110, 1500], [100, 100, 300]), ([12, 7, 30, 81], [10, 20, 30, 25])]:
-        forecasts, reported = np.array(pair, dtype=float)
-        right, ratios = factor_out(forecasts, reported), forecasts / reported
-        mean_of_factors = np.maximum(ratios, 1 / ratios).mean()
-        cancelled = geometric_mean(ratios)
-        answer = returned(miss_factor, forecasts, reported)
-        slips = {
-            np.log(right): "That is still a logarithm. Undo it, to get a factor.",
-            cancelled: "Too high and too low are cancelling. Drop the signs before the mean.",
-            mean_of_factors: "Take the mean of the logarithms first, and undo the logarithm last.",
-            right ** len(ratios): "Take the mean of the logarithms, not their sum.",
-        }
-        advice = (
-            f"Forecasts of {pair[0]} against {pair[1]} should give {right:.2f}; "
-            f"you give {answer:.2f}."
-        )
-        expect(answer, right, advice, slips)
-    return "Half and double now count alike, and a miss in a small week counts as in a large one."
-
-
-@check.exercise("4.5")
+@check.exercise("4.8")
 def first_peak(first_day_with_a_peak: Any) -> str:
     days = pd.date_range("2021-04-30", "2021-05-14")
     right = next(day for day in days if fit_to(day).model.b > 0)
@@ -168,41 +323,7 @@ def date_or_day_of_the_wave(answer: Any, around: pd.Timestamp) -> pd.Timestamp:
     return date(answer, around)
 
 
-@check.exercise("4.6")
-def long_memory(reason: Any) -> str:
-    replies = {
-        "a": "Cases rise whenever λ is above μ, even as λ falls. Italy's rose with b > 0.",
-        "b": "The removed cases are added to predictions after the fit, so cannot move b.",
-        "c": "Every row has the same weight, and in practice the large, late counts pull hardest.",
-        "d": "Ten days of fall could not outweigh the weeks of rise before them.",
-    }
-    return choose(reason, "d", replies)
-
-
-@check.exercise("4.7")
-def against_sir(sir_population: Any, sir_peak_day: Any) -> str:
-    N = number(sir_population, "sir_population")
-    sixth, sir = fit_to("2021-05-14"), sir_fit()
-    if near(N, 1.4e9, rel=0.05):
-        raise Wrong("Leave N free, and report what the fit makes of it.")
-    if near(N, sir.model.N / 1e6, rel=0.02):
-        raise Wrong("sir_population should be in people, not in millions.")
-    advice = 'Fit both series, to=["active", "total"], of the restarted `wave` to 14 May.'
-    expect(N, sir.model.N, advice, rel=0.02, name="sir_population", fits=[sir])
-    day = day_number(sir_peak_day, START, "sir_peak_day")
-    slips = {sixth.model.peak_day: "N is right. That is the birth-and-death model's peak day."}
-    advice = "N is right. The peak day is the fit's .model.peak_day."
-    expect(day, sir.model.peak_day, advice, slips, within=0.6, name="sir_peak_day", fits=[sir])
-    real = india().active.idxmax()
-    late, later = ((fit.date(fit.model.peak_day) - real).days for fit in (sir, sixth))
-    return (
-        f"SIR's peak, {sir.clock.label(sir.model.peak_day)}, is {late} days late, against {later} "
-        f"for birth and death. To get it, SIR needs an India of {sir.model.N / 1e6:.0f} million "
-        "people."
-    )
-
-
-@check.exercise("4.8")
+@check.exercise("4.9")
 def short_memory(last_three_weeks: Any) -> str:
     cases, rows = india(), []
     for day in pd.to_datetime(ek.printed("viswanath2021", "Models").index):
@@ -212,7 +333,7 @@ def short_memory(last_three_weeks: Any) -> str:
         right, one_more = fit.predict(end), fit_to(day, known.index[-22]).predict(end)
         whole_wave = fit_to(day).predict(end).active[end]
         on_day_14 = right.active.iloc[13]
-        slips = {
+        mistakes = {
             right.total[end]: "That is the total. Return the active cases.",
             right.active[day]: "That is the last day fitted. Tell `predict` to go on for 14 days.",
             on_day_14: "`predict(14)` stops on day 14 of the wave. Give it the date to stop on.",
@@ -222,15 +343,15 @@ def short_memory(last_three_weeks: Any) -> str:
         }
         advice = (
             f"On {day.day} {day:%B}, the last 21 rows give {right.active[end]:,.0f}; you give "
-            f"{round(answer):,.9g}. Fit the restarted `cases`, predict up to its last date plus "
-            "FORTNIGHT, and take the last active count."
+            f"{round(answer):,.9g}. Restart `cases` on the first of those rows and fit it. Then "
+            "predict up to its last date plus FORTNIGHT, and take the last active count."
         )
-        expect(answer, right.active[end], advice, slips, rel=0.002, fits=[fit])
+        expect(answer, right.active[end], advice, mistakes, rel=0.002)
         rule = known.active.iloc[-1] ** 3 / known.active.iloc[-8] ** 2
         rows.append([right.active[end], whole_wave, rule, cases.active[end]])
     *forecasts, reported = np.transpose(rows)
     yours, papers, rules = (factor_out(one, reported) for one in forecasts)
     return (
-        f"The miss factor falls from {papers:.2f} to {yours:.2f}, about level with the rule's "
-        f"{rules:.2f}. What the model was shown mattered as much as its equations."
+        f"The error factor falls from {papers:.2f} to {yours:.2f}, about level with the rule's "
+        f"{rules:.2f}. Only the days fitted changed; the equations are the same."
     )

@@ -28,6 +28,16 @@ def day(date: pd.Timestamp) -> str:
     return f"{date.day} {date:%B}"
 
 
+def _rule(active: pd.Series, weeks: Any) -> Any:
+    """The last week's growth factor, repeated for so many weeks more."""
+    now = active.iloc[-1]
+    return now * (now / active[active.index[-1] - WEEK]) ** weeks
+
+
+def _error_factors(forecasts: pd.DataFrame, reported: pd.Series) -> pd.Series:
+    return np.exp(np.log(forecasts.div(reported, axis="index")).abs().mean())
+
+
 class Rounds:
     """Forecasts of active cases a fortnight ahead. Each is final, and comes before its outcome."""
 
@@ -87,14 +97,14 @@ class Rounds:
             raise ek.DataError(str(mistake)) from None
         if forecast <= 0:
             raise ek.DataError("A forecast is a number of people, so must be above 0.")
-        now, week_ago = self.known.active[[self.today, self.today - WEEK]]
+        now = self.known.active[self.today]
         ahead = pd.date_range(self.today, self.today + FORTNIGHT)
         weeks = np.linspace(0, 2, len(ahead))
         fit = ek.fit(ek.BirthDeath, self._wave.loc[: self.today])
         paths = {
             "you": now * (forecast / now) ** (weeks / 2),
             "model": fit.predict(ahead[-1]).active,
-            "rule": now * (now / week_ago) ** weeks,
+            "rule": _rule(self.known.active, weeks),
             "reported": self._cases.active,
         }
         self.paths.append(pd.DataFrame(paths, ahead))
@@ -113,7 +123,7 @@ class Rounds:
     def miss_factors(self) -> pd.Series:
         """The geometric mean of the factors by which each forecaster was out, high or low."""
         results = self.results().astype(float)
-        return np.exp(np.log(results[list(LOOKS)].div(results.reported, axis=0)).abs().mean())
+        return _error_factors(results[list(LOOKS)], results.reported)
 
 
 def forecast_desk(cases: pd.DataFrame, start: str, days: Sequence[Any]) -> Panel:
@@ -253,6 +263,13 @@ class Desk:
         return lines
 
 
+def b_slider(model: ek.BirthDeath) -> Panel:
+    """The model's active cases on a log scale, as b goes from below zero to above it."""
+    title = "The sign of b decides whether there is a peak"
+    ranges = {"b": (-0.01, 0.04)}
+    return ek.explore(model, parameters=ranges, columns=["active"], until=80, log=True, title=title)
+
+
 def restart_slider(cases: pd.DataFrame, start: str, last_day: str) -> Panel:
     """Refit the counts up to `last_day` as the restart moves on from `start`."""
     first, last = pd.Timestamp(start), pd.Timestamp(last_day)
@@ -272,14 +289,25 @@ def restart_slider(cases: pd.DataFrame, start: str, last_day: str) -> Panel:
         predicted, peak = fit.predict(shown.index[-1]).active, fit.date(fit.model.peak_day)
         fitted.set_data(fit.cases.index.to_numpy(), fit.cases.active)
         curve.set_data(predicted.index.to_numpy(), predicted)
-        turn = "no peak" if pd.isna(peak) else f"peak on {day(peak)} {peak.year}"
+        turn = "has no peak" if pd.isna(peak) else f"peaks on {day(peak)} {peak.year}"
         end = last + FORTNIGHT
-        ahead = f"Active on {day(end)}: {predicted[end]:,.0f} forecast, {shown[end]:,.0f} reported"
-        return f"b = {fit.model.b:.5f} · {turn}\n{ahead}"
+        return (
+            f"The fit has b = {fit.model.b:.5f}, and its curve {turn}.\n"
+            f"It forecasts {predicted[end]:,.0f} active cases for {day(end)}, "
+            f"and {shown[end]:,.0f} were reported."
+        )
 
     return Panel(
         ax.figure, {"restart": date_slider("restart the count on", choices, first)}, update
     )
+
+
+def beside_printed(fits: Mapping[str, ek.Fit]) -> pd.DataFrame:
+    """The parameters of the fits up to the paper's six days, beside those that it prints."""
+    printed = ek.printed("viswanath2021", "Models")
+    ours = pd.DataFrame({last: fit.params for last, fit in fits.items()}).T
+    print(f"The largest difference is {(ours / printed - 1).abs().max().max():.1%}.")
+    return ek.beside(printed=printed, ours=ours)
 
 
 def six_forecasts(fits: Mapping[str, ek.Fit], wave: pd.DataFrame) -> None:
@@ -310,6 +338,34 @@ def error_table(forecasts: pd.DataFrame, reported: pd.Series) -> pd.DataFrame:
         columns[name] = forecasts[name].round(-3).map("{:,.0f}".format)
         columns[f"{name}'s error"] = errors[name].map("{:+.0%}".format)
     return pd.DataFrame(columns).rename_axis("made on")
+
+
+def against_the_rule(fits: Mapping[str, ek.Fit], cases: pd.DataFrame) -> pd.DataFrame:
+    """Each fit's forecast of active cases a fortnight on, beside the rule's, and their scores."""
+    rows = {}
+    for today, fit in fits.items():
+        end = pd.Timestamp(today) + FORTNIGHT
+        model = fit.predict(end).active[end]
+        rows[today] = [model, _rule(cases.active.loc[:today], 2), cases.active[end]]
+    ahead = pd.DataFrame(rows, index=["model", "rule", "reported"]).T
+    forecasts = ahead[["model", "rule"]]
+    for name, factor in _error_factors(forecasts, ahead.reported).items():
+        print(f"The {name}'s error factor is {factor:.2f}.")
+    return error_table(forecasts, ahead.reported)
+
+
+def peak_and_outcome(fit: ek.Fit, later: pd.DataFrame) -> None:
+    """The fit's active cases over the `later` counts, with both peak dates in the title."""
+    peak = fit.date(fit.model.peak_day)
+    expected = "no peak" if pd.isna(peak) else f"a peak on {day(peak)}"
+    title = f"The model expected {expected}; the real peak was on {day(later.active.idxmax())}"
+    fit.plot(later=later, columns=["active"], title=title).set_ylabel("active cases")
+
+
+def observed_rates(cases: pd.DataFrame) -> pd.DataFrame:
+    """New cases and removals per active case, averaged over the week around each day."""
+    daily = pd.DataFrame({"new": cases.new, "removed": (cases.total - cases.active).diff()})
+    return daily.div(cases.active, axis="index").rolling(7, center=True).mean()
 
 
 def rates_and_fits(rates: pd.DataFrame, fits: Sequence[ek.Fit]) -> None:
