@@ -5,9 +5,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from support import birth_death as lesson
 
 import epikit as ek
-from notebooks.support import birth_death as lesson
 from tests.helpers.digits import assert_rounds_to
 from tools.replication.viswanath2020 import FORECASTS, bombay, counts, predictions, stopped_early
 
