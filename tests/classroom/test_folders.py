@@ -99,9 +99,11 @@ def test_lessons_come_with_checks_and_working_links(release, folder):
     assert files(folder)["docs/teaching.md"] == b"1 [SIR](../01_sir.ipynb)"
 
 
-def test_the_real_handout_lacks_the_solutions_and_nothing_else(tmp_path):
+def test_the_real_handout_lacks_the_solutions_and_nothing_else(tmp_path, capsys, trials):
     update(tmp_path / "whole")
     update(tmp_path / "handout", "--no-solutions")
+    said = capsys.readouterr().out
+    assert "Taken out" not in said and not trials, "a lesson needs tools/refresh.py"
     whole, handout = files(tmp_path / "whole"), files(tmp_path / "handout")
     assert whole.keys() == handout.keys()
     assert b"## Projects" in handout["docs/teaching.md"]

@@ -26,6 +26,7 @@ from epikit.errors import DataError
 LITTER = {".ipynb_checkpoints", "__MACOSX", "__pycache__", ".git", ".venv"}
 # Where a spreadsheet would start a formula. In much of Europe, a semicolon starts a new cell.
 FORMULA = re.compile(r"""(^|;)(?=[\s"]*[=+\-@＝＋－＠])""")
+WORDS = re.compile(r"""#|["']\s*\w+,? \w+""")  # in code: a comment, or a string with a phrase
 UNPRINTABLE = re.compile(r"[\s\x00-\x1f\ud800-\udfff\ufffe\uffff]+")
 
 
@@ -182,8 +183,8 @@ def page_of_answers(hand_ins: list[HandIn], lessons: list[Lesson], others: list[
     """One page, by question. What students wrote is shown as they typed it, never rendered."""
     template = Path(__file__).with_name("written.html.j2").read_text(encoding="utf-8")
     page = jinja2.Template(template, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    text = page.render(hand_ins=hand_ins, lessons=lessons, others=others, rendered=_rendered)
-    return text.encode(errors="replace")
+    page.globals = {"rendered": _rendered, "WORDS": WORDS}
+    return page.render(hand_ins=hand_ins, lessons=lessons, others=others).encode(errors="replace")
 
 
 def _rendered(question: str) -> str:
