@@ -166,7 +166,7 @@ def test_an_endless_loop_or_an_exit_costs_that_exercise_alone(tmp_path):
     teachers_folder(tmp_path / "course")
     loop = "while True:\n  try: print('b')\n  except BaseException: pass"
     save(mishap(loop), tmp_path / "in/loop.ipynb")
-    save(mishap("exit()"), tmp_path / "in/exit.ipynb")
+    save(mishap("import IPython; IPython.get_ipython().exiter()"), tmp_path / "in/exit.ipynb")
     rows = mark(tmp_path, "--timeout=10")
     for name, cause in [("loop.ipynb", "after 10 s"), ("exit.ipynb", "shut the kernel down")]:
         assert [rows[name][number] for number in NUMBERS[:3]] == ["1", "0", "1"]
