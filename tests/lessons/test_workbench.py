@@ -15,9 +15,12 @@ import numpy as np
 import pandas as pd
 import pytest
 from matplotlib.text import Text
+from nbclient import NotebookClient
+from nbformat.v4 import new_code_cell, new_notebook
 from PIL import Image
 
 import epikit as ek
+from epikit.widgets.panel import WIDGET_VIEW
 from tests.helpers.front_end import run_cell_as
 from tests.helpers.paths import ROOT
 from tests.helpers.reading_tools import OUTBREAK, PUBLISHED
@@ -463,6 +466,22 @@ def test_a_weekly_files_curves_say_that_they_are_per_day(bench, drawn):
     curves = pd.read_csv(io.BytesIO(downloads(bench)["Curves"]))
     assert curves["new per day reported"].dropna().to_numpy()[-9:] == pytest.approx(weekly[1:] / 7)
     assert "new per day Logistic" in curves and "new reported" not in curves
+
+
+def test_a_cell_that_makes_or_names_a_workbench_shows_it_once():
+    cells = [
+        "from answers.lesson_8 import SEIR\nfrom support.workbench import Workbench",
+        "bench = Workbench()\nbench",
+        "bench = Workbench(also=[SEIR])",
+        "bench",
+        "bench.cases.shape",
+        "Workbench(name='second')",
+    ]
+    notebook = new_notebook(cells=[new_code_cell(code) for code in cells])
+    resources = {"metadata": {"path": str(ROOT / "notebooks")}}
+    NotebookClient(notebook, timeout=300, resources=resources, store_widget_state=False).execute()
+    outputs = [[one.get("data", {}) for one in cell.outputs] for cell in notebook.cells]
+    assert [sum(WIDGET_VIEW in one for one in cell) for cell in outputs] == [0, 1, 1, 1, 0, 1]
 
 
 @pytest.fixture

@@ -13,6 +13,7 @@ import epikit as ek
 from epikit import plots
 from epikit.reading import Outline, outline
 from epikit.widgets import Panel
+from epikit.widgets.panel import request
 from epikit.widgets.saved_work import SavedWork
 from support.workbench import figure, files, page
 from support.workbench.choices import Choices, shipped
@@ -39,9 +40,9 @@ def _first_look(source: Any) -> Outline:
 class Workbench(Panel):
     """Read a file, fit it and download the results. `also` adds model classes of your own.
 
-    `.cases` is the table now on show, and `.fits` its fits by model name. The tables and
-    choices come back when the cell runs again. To keep a second workbench's apart from the
-    first's in one notebook, give it a `name`.
+    It appears under the cell that makes it. `.cases` is the table now on show, and `.fits` its
+    fits by model name. The tables and choices come back when the cell runs again. To keep a
+    second workbench's apart from the first's in one notebook, give it a `name`.
     """
 
     def __init__(self, also: Sequence[type] | type = (), name: str = "workbench") -> None:
@@ -91,6 +92,9 @@ class Workbench(Panel):
         self.open_path.on_click(self._typed)
         self.anyway.on_click(lambda _: self._do(self._take_anyway))
         self.saved.load()
+        self._shown_by: object = None  # the run of a cell that last showed it
+        if request():  # so that `bench = Workbench()` needs no second line
+            self._ipython_display_()
 
     @property
     def choices(self) -> Choices:
@@ -258,6 +262,12 @@ class Workbench(Panel):
         self.report.value, self.take_away.value = page.fits(results), page.take_away(results, png)
         self.forecast.value = page.forecast(results)
         self.results = results
+
+    def _ipython_display_(self, **options: Any) -> None:
+        run = request().get("header", {}).get("msg_id")
+        if run is None or run != self._shown_by:
+            self._shown_by = run
+            super()._ipython_display_(**options)
 
     def _repr_mimebundle_(self, **options: Any) -> dict[str, Any]:
         text = "The workbench: run this cell in JupyterLab to use it."
