@@ -1,4 +1,4 @@
-"""Lesson 8's practice files, as {name: bytes}. Their counts are made up."""
+"""Lesson 8's made-up practice files, as {name: bytes}, and its ready-made nowcast."""
 
 import base64
 from html import escape
@@ -7,7 +7,10 @@ import numpy as np
 import pandas as pd
 from IPython.display import display
 
+from epikit import plots
 from epikit.models.base import Array
+
+TODAY = pd.Timestamp("2025-04-14")  # when the list of patients was saved
 
 # Logistic growth (K = 1,200 and r = 0.35) with Poisson noise. One total has a zero too many.
 _TOWN = """\
@@ -66,8 +69,8 @@ def _bulletin() -> str:
     return pd.concat(parts).sort_index(kind="stable").to_csv(index=False, lineterminator="\n")
 
 
-def _patients() -> str:
-    """Measles in a city: those reported by 14 April 2025, of an outbreak that only ever grows."""
+def _patients() -> tuple[str, pd.Series]:
+    """Measles that only ever grows: the file today, and each day's onsets once all are reported."""
     random = np.random.RandomState(3)
     days = np.arange(70)
     onset = np.repeat(days, random.poisson(1.5 * np.exp(0.05 * days)))
@@ -81,14 +84,18 @@ def _patients() -> str:
             "status": random.choice(["confirmed", "discarded"], len(onset), p=[0.85, 0.15]),
         }
     )
+    still_to_come = patients[reported > days[-1]]
     patients = patients[reported <= days[-1]].sort_values("reported", kind="stable")
     patients.loc[random.rand(len(patients)) < 0.03, "onset"] = pd.NaT
     patients.insert(0, "id", range(1, len(patients) + 1))
-    return patients.to_csv(index=False, lineterminator="\n")
+    onsets = pd.concat([patients, still_to_come]).query("status == 'confirmed'")["onset"]
+    truth = onsets.value_counts().sort_index().asfreq("D", fill_value=0)
+    return patients.to_csv(index=False, lineterminator="\n"), truth
 
 
 BULLETIN = {"made_up_bulletin.csv": _bulletin().encode()}
-PATIENTS = {"made_up_patients.csv": _patients().encode()}
+_PATIENTS, TRUE_ONSETS = _patients()
+PATIENTS = {"made_up_patients.csv": _PATIENTS.encode()}
 
 
 def downloads(*files: dict[str, bytes], rows: int) -> None:
@@ -99,3 +106,27 @@ def downloads(*files: dict[str, bytes], rows: int) -> None:
         address = f"data:text/csv;base64,{base64.b64encode(content).decode()}"
         html = f'<a download="{name}" href="{address}">Save {name}</a><pre>{escape(start)}</pre>'
         display({"text/html": html, "text/plain": f"{name}\n{start}"}, raw=True)
+
+
+def complete_delays(patients: pd.DataFrame, today: pd.Timestamp) -> pd.Series:
+    """Days from onset to report, of the patients who fell ill at least 14 days ago."""
+    delays = (patients["reported"] - patients["onset"]).dt.days
+    return delays[(today - patients["onset"]).dt.days >= 14]
+
+
+def nowcast(onsets: pd.Series, delays: pd.Series, today: pd.Timestamp) -> pd.Series:
+    """Each day's onsets over the share reported by now, on the days where that is a quarter."""
+    waited = (today - pd.DatetimeIndex(onsets.index)).days
+    share = np.searchsorted(np.sort(delays), waited, side="right") / len(delays)
+    return (onsets / share)[share >= 0.25]
+
+
+def draw_nowcast(reported: pd.Series, estimated: pd.Series) -> None:
+    """The last four weeks of onsets: in the file, by the nowcast, and in truth."""
+    ax = plots.figure("The nowcast restores the cases that are not yet reported", "onsets per day")
+    since = TODAY - pd.Timedelta(weeks=4)
+    plots.points(ax, TRUE_ONSETS[since:], color="0.2", mfc="white", ms=8, label="the truth")
+    plots.points(ax, reported[since:], label="reported so far")
+    plots.lines(ax, estimated[since:], color=plots.OTHERS[0], label="nowcast")
+    ax.set_ylim(bottom=0)
+    ax.legend(frameon=False, loc="upper left")

@@ -10,10 +10,10 @@ def held_out(fit, ratio="forecast / cases.new.iloc[-days:].sum()"):
     return {ratio}"""
 
 
-def mended(date, value):
-    return f"""mended = town.copy()
-mended.loc["{date}", "total"] = {value}
-r_mended = ek.fit(ek.Logistic, mended).params["r"]"""
+def cleaned(date, value):
+    return f"""cleaned = town.copy()
+cleaned.loc["{date}", "total"] = {value}
+r_cleaned = ek.fit(ek.Logistic, cleaned).params["r"]"""
 
 
 def seir(
@@ -33,15 +33,38 @@ class SEIR(MySIR):
         return {curves}"""
 
 
-def rsv(arguments, since="2023-10-07"):
-    cases = f"ek.read_cases(BULLETIN, {arguments}, weeks='mmwr')"
-    return f"rsv_cases = {cases}.new['{since}':'2024-05-25'].sum()"
+def delays(kept="ago >= 14", delay="(patients.reported - patients.onset).dt.days", form="{}"):
+    return f"""def complete_delays(patients, today):
+    ago = (today - patients.onset).dt.days
+    return {form.format(f"({delay})[{kept}]")}"""
+
+
+def nowcast(
+    waited="(today - date).days",
+    share="(delays <= waited).mean()",
+    kept="share >= 0.25",
+    estimate="count / share",
+    result="pd.Series(estimates)",
+):
+    return f"""def nowcast(onsets, delays, today):
+    estimates = {{}}
+    for date, count in onsets.items():
+        waited = {waited}
+        share = {share}
+        if {kept}:
+            estimates[date] = {estimate}
+    return {result}"""
+
+
+def growth(region="all", disease="RSV", row=0):
+    cases = f"ek.read_cases(BULLETIN, {region!r}, where={{'disease': {disease!r}}}, quiet=True)"
+    return f"rsv_growth_rate = ek.growth_rate({cases}.tail(4)).estimate.iloc[{row}]"
 
 
 WRONG = {
     "8.1": [
         ("best_fit = best_forecast = 'Richards'", "Move Last row"),
-        ("best_fit = best_forecast = 'Biswas-Roy'", "The fit is right"),
+        ("best_fit = best_forecast = 'Biswas-Roy'", "best_fit is right"),
         ("best_fit = best_forecast = ek.Logistic", "AIC above the best"),
         ("best_fit = best_forecast = 'SIR'", "Answer with one of"),
     ],
@@ -51,26 +74,57 @@ WRONG = {
         ("halls = 22", "whole table"),
     ],
     "8.3": [
-        ("r_mended = careless.params['r']", "still has the slip"),
-        (mended("2024-03-10", "float('nan')"), "the row before"),
-        (mended("2024-03-08", 0), "Zero is a count"),
-        (mended("2024-03-08", 81), "a fair guess"),
+        ("r_cleaned = careless.params['r']", "still has the mistyped"),
+        (cleaned("2024-03-10", "float('nan')"), "the row before"),
+        (cleaned("2024-03-08", 0), "Zero is a count"),
+        (cleaned("2024-03-08", 81), "a fair guess"),
     ],
     "8.4": [
+        (delays("ago >= 0"), "all the patients"),
+        (delays("ago > 14"), "exactly 14"),
+        (delays("ago < 14"), "the recent patients"),
+        (delays("(today - patients.reported).dt.days >= 14"), "by their onset"),
+        (delays(delay="(patients.onset - patients.reported).dt.days"), "negative"),
+        (delays(delay="ago"), "from onset to today"),
+        (delays(delay="patients.reported - patients.onset"), ".dt.days"),
+        (delays(form="{}.mean()"), "one delay for each"),
+        (delays(delay="patients"), "one delay for each"),
+        (delays("ago >= 20"), "should return [4, 16, 7, 9, 5, 0, 4]"),
+    ],
+    "8.5": [
+        (nowcast(estimate="count"), "as reported"),
+        (nowcast(estimate="count * share"), "multiplied"),
+        (nowcast(share="(delays < waited).mean()"), "a day earlier"),
+        (nowcast(waited="(onsets.index[-1] - date).days"), "up to `today`"),
+        (nowcast(kept="True"), "at least 0.25"),
+        (nowcast(kept="0.25 <= share < 1"), "at least 0.25"),
+        (nowcast(share="(delays <= waited).sum()"), "So the estimate is"),
+        (nowcast(waited="(date - today).days"), "nothing for that date"),
+        (nowcast(result="sum(estimates.values())"), "one number"),
+        (nowcast(result="'done'"), "Return a Series"),
+    ],
+    "8.6": [
+        (growth(row=1), "the halving time"),
+        (growth("North"), "one region"),
+        (growth("South"), "one region"),
+        (growth(disease="influenza"), "influenza"),
+        ("rsv_growth_rate = 0.035", "minus sign"),
+        ("rsv_growth_rate = 300", "make its brief"),
+    ],
+    "8.7": [
         (held_out("cases, to='new'"), "has seen the days"),
         (held_out("cases.iloc[:-days]"), "fit to the total"),
         (held_out("cases[:-days], to='new'", "cases.new[-days:].sum() / forecast"), "upside down"),
-        (held_out("cases.iloc[:-14], to='new'"), "should run from 1 March 2020 to 10 April"),
+        (held_out("cases.iloc[:-14], to='new'"), "the days that your function is given"),
         (held_out("cases[:-days], to='new'", "forecast"), "sum just the hidden days"),
     ],
-    "8.5": [("claim = 'a'", "Exercise 8.1"), ("claim = 'd'", "too low")],
-    "8.6": [
+    "8.9": [
         ("def R0_from_growth(r, s, g): return 1 + r / g", "SIR's answer"),
         ("def R0_from_growth(r, s, g): return (r + s) * (r + g) / s", "That is β"),
         ("def R0_from_growth(r, s, g): return 1 + r / g + r / s", "r²"),
         ("def R0_from_growth(r, s, g): return 2", "you give 2.00"),
     ],
-    "8.7": [
+    "8.8": [
         ("SEIR = MySIR", "five parameters"),
         ("SEIR = sir", "the class itself"),
         (seir(infections="self.beta * S * I"), "division by N"),
@@ -83,26 +137,10 @@ WRONG = {
         (seir(curves="{'active': I, 'total': self.N - S}"), "exposed have not yet"),
         (seir(curves="S, E, I"), "a dict"),
     ],
-    "8.8": [
+    "8.10": [
         ("R0_half_day, R0_two_days = 18.0, 6.1", "one over the latent period"),
         ("R0_half_day, R0_two_days = 2.93, 8.15", "values of β"),
         ("R0_half_day = R0_two_days = 9.3", "Fit again"),
-    ],
-    "8.9": [
-        (
-            "rsv = ek.read_cases(BULLETIN, 'all', where={'disease': 'RSV'}, weeks='mmwr', "
-            "quiet=True)\nrsv_cases = ek.restart(flu, '2023-10-07').total['2024-05-25']",
-            "ek.restart(rsv,",
-        ),
-        (rsv("'all', where={'disease': 'RSV'}", since="2022-08-06"), "the winter before"),
-        (rsv("'North', where={'disease': 'RSV'}"), "one region"),
-        (rsv("'all', where={'disease': 'influenza'}"), "That is influenza"),
-        (rsv("'all', where={'disease': ['influenza', 'RSV']}"), "both diseases"),
-    ],
-    "8.10": [
-        ("R_complete = ek.estimate_R(measles, interval).estimate.iloc[-1]", "incomplete days"),
-        ("R_complete = ek.estimate_R(by_report, interval).estimate.iloc[-1]", "of the report"),
-        ("R_complete = 3", "all but the last ten"),
     ],
 }
 
@@ -131,9 +169,9 @@ class SEIR(MySIR):
         S, E, I, C = ek.solve_ode(self.rates, (self.N - self.I0, 0, self.I0, self.I0), t)
         return {"total": C, "active": I}"""
 BOTH = "R0_half_day, R0_two_days = "
-RSV = (
-    "ek.read_cases(BULLETIN, where={'disease': 'rsv', 'region': ['North', 'South']}, weeks='mmwr')"
-)
+WITH_NO_LOOP = """def nowcast(onsets, delays, today):
+    shares = pd.Series([(delays <= d).mean() for d in (today - onsets.index).days], onsets.index)
+    return (onsets / shares).where(shares >= 0.25)"""
 
 RIGHT = {
     "8.1": [
@@ -148,29 +186,25 @@ RIGHT = {
         ("halls = 57", "should be the whole table"),
     ],
     "8.3": [
-        "r_mended = 0.35",
-        "r_mended = '35.1%'",
-        "r_mended = ek.fit(ek.Logistic, town.drop('2024-03-08')).params[['r']]",
+        "r_cleaned = 0.35",
+        "r_cleaned = '35.1%'",
+        "r_cleaned = ek.fit(ek.Logistic, town.drop('2024-03-08')).params[['r']]",
     ],
-    "8.4": [RATIO + "ratio", RATIO + "round(ratio, 2)", (RATIO + "100 * ratio", "plain ratio")],
-    "8.5": ["claim = 'C'", "claim = '(c)'"],
-    "8.6": [R0 + "(r + s) * (r + g) / (s * g)", R0 + "round(1 + r / s + r / g + r * r / s / g, 2)"],
-    "8.7": [SEIR, WITH_A_BOX_FOR_THE_TOTAL],
-    "8.8": [
+    "8.4": [delays(form="list({})"), delays(form="{}.to_numpy()[::-1] * 1.0")],
+    "8.5": [
+        nowcast(result="estimates"),
+        nowcast(result="list(estimates.values())"),
+        nowcast(estimate="round(count / share)", result="pd.Series(estimates).to_frame('new')"),
+        nowcast(share="sum(1 for delay in delays if delay <= waited) / len(delays)"),
+        WITH_NO_LOOP,
+    ],
+    "8.6": [growth(), "rsv_growth_rate = -0.035", "rsv_growth_rate = '-0.0351'"],
+    "8.7": [RATIO + "ratio", RATIO + "round(ratio, 2)", (RATIO + "100 * ratio", "plain ratio")],
+    "8.9": [R0 + "(r + s) * (r + g) / (s * g)", R0 + "round(1 + r / s + r / g + r * r / s / g, 2)"],
+    "8.8": [SEIR, WITH_A_BOX_FOR_THE_TOTAL],
+    "8.10": [
         BOTH + "6.1, 18",
         BOTH + "6, 18",
         BOTH + "'6.10', school.active.mean() * 0 + 18.04",
-    ],
-    "8.9": [
-        "rsv_cases = 5100",
-        "rsv_cases = '5,057'",
-        f"rsv_cases = {RSV}.new['2023-10-07':'2024-05-25'].sum()",
-        ("rsv_cases = 5000", "give more digits"),
-    ],
-    "8.10": [
-        "R_complete = 1.6",
-        "R_complete = '1.61'",
-        "R_complete = ek.estimate_R(measles[:-10], interval).estimate.tail(1)",
-        ("R_complete = 2", "give more digits"),
     ],
 }
