@@ -17,9 +17,9 @@ from epikit.models.base import Array, Curves
 from epikit.widgets import Panel, canvas, slider
 from epikit.wording import digits
 
-HELD, MISSED = plots.OTHERS[0], plots.COLOURS["icu"]
+INSIDE, OUTSIDE = plots.OTHERS[0], plots.COLOURS["icu"]
 NEW, ACTIVE = plots.COLOURS["new"], plots.COLOURS["active"]
-TOO_NARROW = "Remark: the misses run together, so this interval is too narrow."
+TOO_NARROW = "Remark: the residuals are autocorrelated, so this interval is too narrow."
 
 
 def remarked(text: str, fit: ek.Fit) -> str:
@@ -46,23 +46,31 @@ def in_words(fit: ek.Fit, method: str = "wald") -> str:
     return remarked(text, fit)
 
 
+def new_and_total(fit: ek.Fit, title: str) -> None:
+    """A fit to the new cases or to their total, drawn against both."""
+    axes = plots.figure(title, panels=["new cases per day", "their running total"])
+    for ax, column in zip(axes, ["new", "total"], strict=True):
+        fit.plot(columns=[column], ax=ax)
+
+
 def plot_intervals(tables: Mapping[str, pd.DataFrame], truth: float, title: str) -> None:
-    """A panel for each table of intervals, with one upright line for each outbreak."""
+    """A panel for each table of intervals, with a line for each row, and any `remark` tallied."""
     held = {name: (one.low <= truth) & (truth <= one.high) for name, one in tables.items()}
     headings = [
-        f"{name}\n{hits.sum()} of {len(hits)} hold the truth\n"
-        f"{tables[name].remark.sum()} got the remark"
+        f"{name}\n{hits.sum()} of {len(hits)} contain the truth"
+        + (f"\n{tables[name].remark.sum()} got the remark" if "remark" in tables[name] else "")
         for name, hits in held.items()
     ]
     axes = plots.figure(title, "95% interval for K", "outbreak", panels=headings)
     _margins(axes[0], left=0.08, bottom=0.14, top=0.74)
     for ax, table, hits in zip(axes, tables.values(), held.values(), strict=True):
         width = 3.3 / len(tables)
-        for rows, colour, verb in [(table[hits], HELD, "holds"), (table[~hits], MISSED, "misses")]:
+        kinds = [(table[hits], INSIDE, "succeeds"), (table[~hits], OUTSIDE, "fails")]
+        for rows, colour, verb in kinds:
             ax.vlines(rows.index, rows.low, rows.high, color=colour, lw=width, label=verb)
         ax.axhline(truth, color="black", lw=1, label="truth")
         ax.set_ylim(0.65 * truth, 1.45 * truth)
-    axes[0].legend(frameon=False, ncols=3, loc="upper left", columnspacing=0.8, handlelength=1)
+    axes[0].legend(frameon=False, ncols=3, loc="upper left", columnspacing=0.8, handlelength=0.6)
 
 
 def plot_ranges(ranges: Mapping[str, Any], marks: Mapping[str, float], title: str, of: str) -> None:
@@ -72,8 +80,8 @@ def plot_ranges(ranges: Mapping[str, Any], marks: Mapping[str, float], title: st
     longest = max(len(line) for name in ranges for line in name.splitlines())
     _margins(ax, left=0.012 * longest, bottom=0.2, top=0.87)
     for row, (estimate, low, high) in enumerate(ranges.values()):
-        ax.plot([low, high], [row, row], color=HELD, lw=5, solid_capstyle="butt")
-        ax.plot(estimate, row, "o", color=HELD, mfc="white", ms=7)
+        ax.plot([low, high], [row, row], color=INSIDE, lw=5, solid_capstyle="butt")
+        ax.plot(estimate, row, "o", color=INSIDE, mfc="white", ms=7)
     for name, value in marks.items():
         ax.axvline(value, color="black", ls="--", lw=1)
         ax.annotate(name, (value, -0.75), (-4, 0), textcoords="offset points", ha="right")
@@ -83,7 +91,7 @@ def plot_ranges(ranges: Mapping[str, Any], marks: Mapping[str, float], title: st
 
 
 def settle_the_bet(totals_fit: ek.Fit, later: pd.DataFrame) -> None:
-    """A least-squares interval for K and the careful one, against the `later` totals."""
+    """A least-squares interval for K and the profile interval, against the `later` totals."""
     careful = ek.fit(type(totals_fit.model), totals_fit.cases, noise="negbin")
     ranges = {}
     for name, fit, method in [
@@ -93,7 +101,7 @@ def settle_the_bet(totals_fit: ek.Fit, later: pd.DataFrame) -> None:
         row = fit.intervals(method=method, of="K").loc["K"]
         ranges[label(name, fit)] = row
         passed = later.index[later.total > row.high][0]
-        print(f"{name}: outgrown on {passed.day} {passed:%B}")
+        print(f"{name}: the total passed the upper end on {passed.day} {passed:%B}.")
     totals = {"31 May": later.total["2020-05-31"], "30 June": later.total["2020-06-30"]}
     print(f"The total on 30 June was {totals['30 June']:,.0f}.")
     plot_ranges(ranges, totals, "Germany outgrew both intervals", "final size, and later totals")
@@ -107,6 +115,19 @@ def cases_to_come(fit: ek.Fit, days: int) -> tuple[float, float]:
     return low, high
 
 
+def forecast_record(countries: Sequence[str], weeks: Sequence[int]) -> pd.DataFrame:
+    """Richards' intervals for the next fortnight, so many `weeks` after new cases reached 100."""
+    rows = []
+    for country in countries:
+        cases = ek.load("covid19", country)
+        cases = cases.loc[(cases.new >= 100).idxmax() :]
+        for today in 7 * np.array(weeks):
+            fit = ek.fit(ek.Richards, cases.iloc[: today + 1], noise="negbin")
+            reported = cases.total.iloc[today + 14] - cases.total.iloc[today]
+            rows.append([country, *cases_to_come(fit, days=14), reported, bool(fit.too_narrow)])
+    return pd.DataFrame(rows, columns=["country", "low", "high", "reported", "remark"])
+
+
 def plot_record(record: pd.DataFrame, title: str) -> None:
     """Forecast intervals by country, each divided by the count that was then reported."""
     hits = record.reported.between(record.low, record.high)
@@ -115,16 +136,16 @@ def plot_record(record: pd.DataFrame, title: str) -> None:
     which, countries = pd.factorize(record.country)
     x = np.arange(len(record)) + 2 * which
     low, high = record.low / record.reported, record.high / record.reported
-    for rows, colour, verb in [(hits, HELD, "hold"), (~hits, MISSED, "miss")]:
+    for rows, colour, verb in [(hits, INSIDE, "succeed"), (~hits, OUTSIDE, "fail")]:
         tally = f"{rows.sum()} of {len(rows)} {verb}"
         ax.vlines(x[rows], low[rows], high[rows], color=colour, lw=6, label=tally)
     warned = record.remark
-    tally = f"remark: too narrow ({(warned & hits).sum()} of {warned.sum()} hold)"
+    tally = f"got the remark ({(warned & hits).sum()} of {warned.sum()} succeed)"
     ax.plot(x[warned], np.full(warned.sum(), 0.08), "x", color="black", label=tally)
     ax.axhline(1, color="black", lw=1)
     ax.set_xticks(pd.Series(x).groupby(which).mean(), countries)
     ax.set_ylim(0, 1.2 * high.max())
-    ax.legend(frameon=False, ncols=3, loc="upper left")
+    ax.legend(frameon=False, ncols=3, loc="upper left", columnspacing=1.2)
 
 
 def middle_95(means: Array, k: float) -> Array:
@@ -135,12 +156,13 @@ def middle_95(means: Array, k: float) -> Array:
 
 def noise_slider(counts: pd.Series, means: pd.Series) -> Panel:
     """Where 95% of negative-binomial counts about `means` should fall, as k changes."""
-    ax = canvas("The dispersion k sets how far counts stray", "new cases per day")
+    ax = canvas("The dispersion k sets how far the counts scatter", "new cases per day")
     plots.points(ax, counts.rename("counts"), color=NEW)
     plots.lines(ax, means.rename("true curve"), color=NEW)
     (band,) = ax.fill([], [], color=NEW, alpha=0.2, lw=0, animated=True, label="95% of counts")
     ax.legend(frameon=False, loc="upper left")
-    ax.set_ylim(0, 1.5 * counts.max())
+    least_k = 2
+    ax.set_ylim(0, 1.05 * max(counts.max(), middle_95(means.to_numpy(), least_k).max()))
     t = counts.index.to_numpy()
 
     def update(k: float) -> str:
@@ -148,9 +170,10 @@ def noise_slider(counts: pd.Series, means: pd.Series) -> Panel:
         band.set_xy(np.column_stack([np.append(t, t[::-1]), np.append(low, high[::-1])]))
         inside = counts.between(low, high).sum()
         score = Noise("negbin", k).log_likelihood(counts.to_numpy(), means.to_numpy())
-        return f"{inside} of {len(counts)} counts are in the band · log-likelihood {score:.1f}"
+        text = f"The band contains {inside} of {len(counts)} counts."
+        return f"{text} The log-likelihood is {score:.1f}."
 
-    control = slider("k: dispersion", 1, 10_000, 10_000, log=True)
+    control = slider("k: dispersion", least_k, 10_000, 10_000, log=True)
     control.step = 0.05
     return Panel(ax.figure, {"k": control}, update)
 
@@ -170,22 +193,26 @@ def last_day_slider(cases: pd.DataFrame, truth: ek.Logistic, population: float) 
     """The logistic curves that the counts so far allow, beside the profile of their final size."""
     left, right = _two_axes(
         "Early counts put no upper limit on the final size",
-        "new cases, and the curves they allow",
+        "new cases per day (log scale)",
         "deviance: the profile of K",
     )
-    t, shown = np.arange(1.0, 81), cases.new.loc[:80]
+    t, shown = np.arange(1.0, 91), cases.new.loc[:90]
     counts = shown.to_numpy()
     plots.points(left, shown, mfc="white", label="_")
     (seen,) = plots.points(left, shown, animated=True, zorder=3, label="_")
-    fan = LineCollection([], color=HELD, lw=1, alpha=0.45, animated=True)
+    fan = LineCollection([], color=INSIDE, lw=1, alpha=0.45, animated=True)
     left.add_collection(fan)
-    left.set(xlim=(0, t[-1]), ylim=(0, 1.6 * shown.max()))
-    (valley,) = right.plot([], [], color=HELD, lw=2, animated=True)
+    # Only a log scale has room for the peak of an outbreak that reaches the whole city.
+    left.set(yscale="log", xlim=(0, t[-1]), ylim=(1, population / 5))
+    left.yaxis.set_major_formatter(plots.short)
+    (curve,) = right.plot([], [], color=INSIDE, lw=2, animated=True)
     limit = right.axhline(0, color="0.3", lw=1, ls=":", animated=True, label="95% cutoff")
-    right.axvline(truth.K, color="black", lw=1, ls="--", label="truth")
-    right.set(xscale="log", xlim=(1000, population), ylim=(0, 9), xlabel="final size K")
+    highest = 8.5  # the legend has the strip above this deviance to itself
+    right.vlines(truth.K, 0, highest, color="black", lw=1, ls="--", label="truth")
+    right.set(xscale="log", xlim=(1000, population), ylim=(0, 10), xlabel="final size K")
+    right.set_yticks(range(0, 9, 2))
     right.xaxis.set_major_formatter(plots.short)
-    right.legend(frameon=False, loc="upper right")
+    right.legend(frameon=False, ncols=2, loc="upper center", borderaxespad=0)
 
     def update(last_day: int) -> str:
         known = cases.loc[:last_day]
@@ -193,7 +220,7 @@ def last_day_slider(cases: pd.DataFrame, truth: ek.Logistic, population: float) 
         profile, cutoff = smooth_profile(fit), fit.greatest_deviance()
         limit.set_ydata([cutoff, cutoff])
         seen.set_data(t[:last_day], counts[:last_day])
-        valley.set_data(profile["K"], profile["deviance"])
+        curve.set_data(profile["K"], np.ma.masked_greater(profile["deviance"], highest))
         (allowed,) = np.nonzero(profile["deviance"] < cutoff)
         some = allowed[np.linspace(0, len(allowed) - 1, 20).astype(int)]
         K, r, tp = (profile[name][some, None] for name in ("K", "r", "tp"))
@@ -202,8 +229,8 @@ def last_day_slider(cases: pd.DataFrame, truth: ek.Logistic, population: float) 
         low, high = profile["K"][allowed[[0, -1]]]
         top = "the whole city (open above)" if np.isclose(high, population) else digits(high, 3)
         text = (
-            f"{known.total.iloc[-1]:,.0f} cases so far. "
-            f"95% profile interval for K: {digits(low, 3)} to {top}."
+            f"After {known.total.iloc[-1]:,.0f} cases, "
+            f"the 95% profile interval for K is {digits(low, 3)} to {top}."
         )
         return remarked(text, fit)
 
@@ -211,7 +238,7 @@ def last_day_slider(cases: pd.DataFrame, truth: ek.Logistic, population: float) 
 
 
 def deviances(fit: ek.Fit, mu: Array, b: Array) -> Array:
-    """A birth-and-death fit's deviance for each b (rows) and μ, with a and I0 refitted and k held.
+    """A birth-and-death fit's deviance for each b (rows) and μ, with a and I0 refitted and k fixed.
 
     At a day's midpoint, log(new) = c + a·(1 − exp(−bt))/b − (b + μ)t. That is linear in c and a,
     so a few rounds of weighted least squares fit the whole grid at once.
@@ -265,32 +292,41 @@ def trace_ridge(cases: pd.DataFrame) -> CubicSpline:
 
 
 def ridge_slider(cases: pd.DataFrame) -> Panel:
-    """Hold μ, refit the rest to the new cases, and see what that means for the active cases."""
+    """Fix μ, refit the rest to the new cases, and see what that means for the active cases."""
     axes = _two_axes(
         "Along the ridge, new cases stay put and active cases do not",
         "new cases per day (fitted)",
         "active cases (not fitted)",
     )
-    t, lines = np.arange(1.0, len(cases) + 1), {}
-    for ax, name, face in zip(axes, ["new", "active"], [NEW, "white"], strict=True):
-        counts = cases[name].set_axis(t)
-        plots.points(ax, counts, mfc=face, alpha=0.7, label="_")
-        (lines[name],) = plots.lines(ax, counts, animated=True, label="_")
-        ax.set(ylim=(0, 1.6 * counts.max()), xlabel="day")
     best = ek.fit(ek.BirthDeath, cases, noise="negbin")
     cutoff, ridge = best.greatest_deviance(), trace_ridge(cases)
 
+    def model_at(mu: float) -> ek.BirthDeath:
+        a, b, log_I0, _ = ridge(mu)
+        return ek.BirthDeath(a, b, mu, np.exp(log_I0))
+
+    slowest = model_at(ridge.x[0])  # the least μ gives the latest and highest peak
+    t, lines = np.arange(1.0, max(len(cases), 1.2 * slowest.peak_day) + 1), {}
+    days = {"new": t[: len(cases)], "active": t}
+    for ax, name, face in zip(axes, ["new", "active"], [NEW, "white"], strict=True):
+        counts = cases[name].set_axis(days["new"])
+        curve = pd.Series(slowest.at(days[name])[name], days[name], name=name)
+        plots.points(ax, counts, mfc=face, alpha=0.7, label="_")
+        (lines[name],) = plots.lines(ax, curve, animated=True, label="_")
+        ax.set(ylim=(0, 1.1 * max(counts.max(), curve.max())), xlabel="day")
+    (peak,) = axes[1].plot([], [], "v", color="black", animated=True, label="peak")
+    axes[1].legend(frameon=False, loc="upper left")
+
     def update(mu: float) -> str:
-        a, b, log_I0, log_likelihood = ridge(mu)
-        model = ek.BirthDeath(a, b, mu, np.exp(log_I0))
-        curves = model.at(t)
+        model, log_likelihood = model_at(mu), ridge(mu)[-1]
         for name, line in lines.items():
-            line.set_ydata(curves[name])
+            line.set_ydata(model.at(days[name])[name])
+        peak.set_data([model.peak_day], model.at(np.array([model.peak_day]))["active"])
         deviance = max(2 * (best.log_likelihood - log_likelihood), 0)
         place = "inside" if deviance < cutoff else "outside"
         text = (
-            f"Active cases peak on day {model.peak_day:.0f}. With b = {b:.3f} the deviance is "
-            f"{deviance:.1f}, {place} the 95% interval."
+            f"Active cases peak on day {model.peak_day:.0f}. With b = {model.b:.3f} the deviance "
+            f"is {deviance:.1f}, {place} the 95% interval."
         )
         return remarked(text, best)
 

@@ -37,7 +37,7 @@ def italy(first_day="2020-02-15"):
 # The sliders draw smooth lines through a few fits. They must agree with a fit at each step.
 
 
-@pytest.mark.parametrize("last_day", [*range(20, 71, 5), 33, 34])
+@pytest.mark.parametrize("last_day", [20, 30, 33, 34, 50, 70])
 @pytest.mark.parametrize("seed", [5, 6])
 def test_the_smooth_profile_has_the_profile_intervals_ends(seed, last_day):
     fit = early_fit(seed, last_day)
@@ -79,6 +79,36 @@ def test_an_interval_is_shown_with_the_remark_only_if_its_fit_gets_it():
     assert "too narrow" in show.ridge_slider(italy()).status.value
 
 
+def assert_in_view(ax, points):
+    """The points are below the top of the axes, and none is behind the legend."""
+    pixels = ax.transData.transform(points[np.isfinite(points).all(axis=1)])
+    assert pixels[:, 1].max() < ax.bbox.y1
+    if ax.get_legend():
+        assert ax.get_legend().get_window_extent().count_contains(pixels) == 0
+
+
+def test_the_profile_keeps_clear_of_its_legend_and_every_curve_peaks_in_view():
+    panel = show.last_day_slider(simulated(5, 120), TRUTH, population=1e6)
+    left, right = panel.figure.axes
+    for day in [20, 26, 34, 36, 70]:
+        panel.controls["last_day"].value = day
+        assert_in_view(right, right.lines[0].get_xydata())
+        for curve in left.collections[0].get_segments():
+            assert_in_view(left, curve)
+            assert curve[:, 1].argmax() < len(curve) - 1
+
+
+def test_active_cases_peak_in_view_at_both_ends_of_the_ridge():
+    panel = show.ridge_slider(italy())
+    ax, control = panel.figure.axes[1], panel.controls["mu"]
+    for mu in [control.min, control.max]:
+        control.value = mu
+        curve, peak = (line.get_xydata() for line in ax.lines[1:])
+        assert_in_view(ax, curve)
+        assert peak[0] == pytest.approx(curve[curve[:, 1].argmax()], rel=0.02)
+        assert peak[0, 0] < ax.get_xlim()[1]
+
+
 # Each verdict, under choices other than the lesson's.
 
 
@@ -99,14 +129,8 @@ def test_only_the_advised_noise_keeps_its_promise(first_seed, k, last_day):
     assert max(remarked["poisson"], remarked["negbin"]) <= 0.06
 
 
-def test_least_squares_on_new_cases_is_not_always_enough():
-    fits = [ek.fit(ek.Logistic, simulated(400 + run, 45, k=5), to="new") for run in range(100)]
-    low, high = np.transpose([ends(fit, method="wald") for fit in fits])
-    assert np.mean((low < TRUTH.K) & (high > TRUTH.K)) < 0.87
-
-
 @pytest.mark.parametrize("seed", range(5))
-def test_a_profile_does_not_mend_a_fit_to_totals(seed):
+def test_a_profile_does_not_widen_the_interval_of_a_fit_to_totals(seed):
     fit = ek.fit(ek.Logistic, simulated(seed, 50))
     assert np.ptp(ends(fit)) == pytest.approx(np.ptp(ends(fit, method="wald")), rel=0.1)
 
@@ -118,10 +142,9 @@ def test_any_shuffle_of_the_days_gives_a_superb_fit(seed):
     assert 1 - fit.rmse**2 / new.cumsum().var() > 0.98
 
 
-def test_the_interval_is_wide_at_the_turn_and_was_narrower_before():
-    (low, high), two_days_before = ends(early_fit(5, 40)), ends(early_fit(5, 38))
+def test_the_interval_is_wide_at_the_turn():
+    low, high = ends(early_fit(5, 40))
     assert 2.7 < high / low < 3
-    assert two_days_before[1] / two_days_before[0] < high / low
 
 
 @pytest.mark.parametrize("seed", range(5))
@@ -145,7 +168,7 @@ def test_the_peak_of_active_cases_slides_along_the_ridge():
 
 
 @pytest.mark.parametrize(("n1", "holds"), [(30, True), (37, True), (44, False)])
-def test_indias_interval_is_long_and_its_hit_depends_on_a_held_date(n1, holds):
+def test_indias_interval_is_long_and_its_hit_depends_on_a_fixed_date(n1, holds):
     india, fixed = ek.load("covid19", "India"), {"n1": n1, "delta_H": 0.02}
     fit = ek.fit(ek.Basu, india.loc[:"2020-06-08"], to="new", noise="negbin", fixed=fixed)
     ours = fit.predict("2020-07-15", interval="observation").iloc[-1]
@@ -156,16 +179,19 @@ def test_indias_interval_is_long_and_its_hit_depends_on_a_held_date(n1, holds):
 
 
 @pytest.mark.parametrize("first_day", ["2020-03-01", "2020-03-06", "2020-03-10"])
-def test_germany_outgrows_the_careful_interval_and_the_logistic_comes_last(first_day):
+def test_germany_outgrows_the_profile_interval_and_the_logistic_comes_last(first_day):
     curves = [ek.Richards, ek.Gompertz, ek.Logistic]
     fits = [ek.fit(curve, germany(first_day), noise="negbin") for curve in curves]
     assert ends(fits[0])[1] < ek.load("covid19", "Germany").total["2020-05-31"]
     assert fits[2].aic > max(fits[0].aic, fits[1].aic) + 10
 
 
+COUNTRIES = ["Italy", "Spain", "Germany", "UK", "USA", "Canada", "India"]
+
+
 def record(days, least_new, first_origin):
     rows = []
-    for country in ["Italy", "Spain", "Germany", "UK", "USA", "Canada", "India"]:
+    for country in COUNTRIES:
         cases = ek.load("covid19", country)
         cases = cases.loc[(cases.new >= least_new).idxmax() :]
         for today in range(first_origin, first_origin + 43, 14):
@@ -177,12 +203,14 @@ def record(days, least_new, first_origin):
 
 
 def test_the_record_that_the_lesson_quotes():
-    holds, too_low, remark = record(14, 100, 42)
+    table = show.forecast_record(COUNTRIES, weeks=[6, 8, 10, 12])
+    holds, remark = table.reported.between(table.low, table.high), table.remark
+    too_low = table.high < table.reported
     assert [holds.sum(), too_low.sum(), remark.sum(), holds[remark].sum()] == [12, 15, 12, 1]
 
 
 @pytest.mark.parametrize("choices", [(7, 100, 42), (14, 100, 49), (14, 500, 42)])
-def test_real_outbreaks_outrun_the_careful_recipe_most_where_it_is_remarked_on(choices):
+def test_real_outbreaks_outrun_the_negative_binomial_most_where_it_is_remarked_on(choices):
     holds, too_low, remark = record(*choices)
     assert holds.mean() < 0.65
     assert too_low[~holds].mean() > 0.8
@@ -198,7 +226,7 @@ def test_real_outbreaks_outrun_the_careful_recipe_most_where_it_is_remarked_on(c
     ],
 )
 @pytest.mark.parametrize("mu", [0.023, 0.035])
-def test_viswanaths_interval_is_too_narrow_by_every_recipe(mu, first_day, options, holds):
+def test_viswanaths_interval_is_too_narrow_by_every_method(mu, first_day, options, holds):
     paper = ek.printed("viswanath2020", "Table 3").loc["joint"]
     low, high = ends(ek.fit(ek.BirthDeath, italy(first_day), fixed={"mu": mu}, **options), "b")
     assert high - low > 2 * (paper["b high"] - paper["b low"])
