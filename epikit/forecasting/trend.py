@@ -1,6 +1,6 @@
 """The kit's own forecaster: a damped trend, trusted as far as it has lately been right.
 
-Lesson 7 derives it. It works on log counts, in which growth is a difference and 0.1 is about 10%.
+Lesson 7 builds a simpler one. Both work on log counts, in which 0.1 is a change of about 10%.
 Every array has a value for each week, made from what was known in that week, so the method can look
 up its own past errors.
 """

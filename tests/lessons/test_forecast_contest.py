@@ -3,6 +3,7 @@
 If they are not, run python tools/forecast_contest.py.
 """
 
+import io
 import itertools
 import re
 import sys
@@ -246,6 +247,18 @@ def test_the_built_forecaster_stands_where_the_lesson_says(boards):
         panel.controls["d"].value = d
         by_slider[d] = float(re.search(r"is (\d\.\d\d)", panel.status.value)[1])
     assert by_slider[0.5] == errors["you"] < by_slider[0] == 1 < by_slider[1]
+
+
+def test_pooling_helps_the_simulated_districts_and_not_the_countries():
+    """From the stored tables, which the test of every lesson holds to a fresh run."""
+    cells = [cell for cell in TODAY.cells if "\nalone_and_pooled(" in cell.source]
+    countries, districts = (
+        pd.read_fwf(io.StringIO(cell.outputs[-1].data["text/plain"]), index_col=0, skiprows=[1])
+        for cell in cells
+    )
+    assert countries.loc["pooled"].equals(countries.loc["alone"])
+    scores = ["relative_wis", "relative_error"]
+    assert (districts.loc["pooled", scores] < 0.9 * districts.loc["alone", scores]).all()
 
 
 @pytest.mark.parametrize(("cut", "thousands", "ratio"), [(0, 100, 1), (0.5, 100, 1), (0, 200, 2)])
