@@ -7,6 +7,7 @@ import pandas as pd
 
 from epikit.clock import Array
 from epikit.errors import DataError, listed
+from epikit.fitting.noise import OwnNoise
 from epikit.fitting.result import Fit
 
 
@@ -59,8 +60,10 @@ def _require_comparable(named: dict[str, Fit]) -> None:
                 f"{_described(first)}, and {name} has {_described(fit)}. "
                 "Fit them to the same table, with the same `to`."
             )
-        if fit.noise == "own" and not np.isclose(_likelihood(fit, first), first.log_likelihood):
-            raise DataError(f"{first_name} and {name} need the same noise to compare their AICs.")
+        if isinstance(own := fit.search.noise, OwnNoise):  # two functions may be one likelihood
+            theirs = own.each(fit.search.target.expected(first.model)).sum()
+            if not np.isclose(theirs, first.log_likelihood):
+                raise DataError(f"{first_name} and {name} need the same noise to be compared.")
         ratios = _weights(fit) / _weights(first)
         if not np.allclose(ratios, ratios[0], atol=0):  # a common factor only rescales σ
             raise DataError(
@@ -80,12 +83,6 @@ def _named(given: Iterable[object]) -> dict[str, Fit]:
     if not named:
         raise DataError("There are no fits to compare. Try compare(one_fit, another).")
     return named
-
-
-def _likelihood(fit: Fit, other: Fit) -> float:
-    """That of the other fit's curves under this fit's noise. Two functions may be written alike."""
-    target = fit.search.target
-    return fit.search.noise.log_likelihood(target.counts, target.expected(other.model))
 
 
 def _counts(fit: Fit) -> dict[str, list[float]]:

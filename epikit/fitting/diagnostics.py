@@ -214,9 +214,8 @@ def _overdispersed(fit: Estimate) -> list[str]:
     most = {"poisson": 2, "own": 4}.get(fit.noise, math.inf)  # heavy tails lose more by right
     if fit.found.error < most * fit.degrees_of_freedom + 10:
         return []
-    noise = "Poisson noise" if fit.noise == "poisson" else "your likelihood"
     return [
-        f"The counts scatter far more than {noise} allows, so the intervals are too narrow. "
+        "The counts scatter far more than this likelihood allows, so the intervals are too narrow. "
         "Try noise='negbin'."
     ]
 
@@ -267,7 +266,9 @@ def mistaken_column(table: Table, series: Series) -> str:
 
 def dropped_rows(table: Table, series: Series) -> str:
     """A count after a gap is taken to cover it. Is it no greater than those beside it?"""
-    if series.column != "new" or table.has("total"):
+    if series.column != "new" or not table.has("new"):
+        return ""
+    if table.has("total") and table["total"][0] != table["new"][0]:  # it is no mere sum of `new`
         return ""
     usual_days = np.median(series.days)
     after_gap = series.days > 1.5 * usual_days

@@ -12,28 +12,12 @@ import pandas as pd
 
 from epikit.cases import numbers_its_rows
 from epikit.errors import DataError, unknown
+from epikit.fitting import own_models, target
 from epikit.fitting.multistart import find_optimum, to_negative_binomial, to_own_likelihood
 from epikit.fitting.noise import Likelihood, Noise, OwnNoise
-from epikit.fitting.own_models import (
-    examine,
-    model_class_of,
-    quietly,
-    reaches_back,
-    reexamine,
-    solved,
-    trial_models,
-)
 from epikit.fitting.result import Fit
 from epikit.fitting.search import Search, Shortcuts
 from epikit.fitting.table import Table
-from epikit.fitting.target import (
-    Target,
-    choose_columns,
-    choose_series,
-    indexed_like,
-    require_an_outbreak,
-    weigh,
-)
 from epikit.models.base import Model, Parameter, Values, check_value, is_built_in
 from epikit.progress import with_progress, working
 
@@ -96,25 +80,26 @@ def fit(
     >>> school.problems
     []
     """
-    model_class, table = model_class_of(model_class), Table(cases)
+    model_class, table = own_models.model_class_of(model_class), Table(cases)
     fixed, start = _by_name("fixed", fixed, "'mu': 0.1"), _by_name("start", start, "'mu': 0.1")
     bounds = _by_name("bounds", bounds, "'mu': (0, 1)")
-    weights = indexed_like(table, cases.index, _by_name("weights", weights, "'total': 0.1"), noise)
+    weights = _by_name("weights", weights, "'total': 0.1")
+    weights = target.indexed_like(table, cases.index, weights, noise)
     options = dict(zip(_OPTIONS, (to, fixed, start, bounds, noise, weights), strict=True))
     start = dict(start or {})
     # A search passes through absurd values on its way, and their warnings would only alarm.
-    with quietly(model_class), working(f"Fitting {model_class.__name__}"):
+    with own_models.quietly(model_class), working(f"Fitting {model_class.__name__}"):
         # 1. Choose the free parameters, the counts to follow and how to weight each residual.
         search, notes = prepare(model_class, table, options)
         # 2. Make sure that a model or a likelihood of one's own does what a search relies on.
-        search, notes_on_model = examine(search, start)
+        search, notes_on_model = own_models.examine(search, start)
         own = OwnNoise(noise, search.target.counts) if callable(noise) else None
         # 3. Let the model read starting values off the counts.
         read_off = model_class.guesses(table.t, table.for_guesses(), search.fixed)
         guesses, guesses_again = tee({**guess, **start} for guess in read_off)
         # 4. Go downhill from there, to the least sum of squared residuals.
         optimum = find_optimum(search, guesses, start)
-        search, optimum = reexamine(search, optimum)
+        search, optimum = own_models.reexamine(search, optimum)
         # 5. A negative binomial, or a likelihood of one's own, goes on from that optimum.
         if noise == "negbin":
             search, optimum = to_negative_binomial(search, optimum, guesses_again)
@@ -193,20 +178,18 @@ def prepare(model_class: type[Model], table: Table, options: dict) -> tuple[Sear
 
     @cache
     def trial() -> Model:
-        return trial_models(model_class, held, free, start, table.t)[0]
+        return own_models.trial_models(model_class, held, free, start, table.t)[0]
 
     def curves() -> list[str]:
-        names = list(solved(trial(), table.t))
+        names = list(own_models.solved(trial(), table.t))
         return [*names, "new"] if "total" in names and "new" not in names else names
 
     taken_as = "normal" if callable(kind) else kind  # a function gets the columns as they stand
-    columns = choose_columns(model_class, table, to, taken_as, curves)
-    series, notes = choose_series(table, columns, taken_as)
+    columns = target.choose_columns(model_class, table, to, taken_as, curves)
+    series, notes = target.choose_series(table, columns, taken_as)
     notes = [*_row_numbers(table), *_misnamed(model_class, table, to), *notes]
-    needs_day_before = any(
-        each.since is not None and table.t[0] - 1 in each.since for each in series
-    )
-    if needs_day_before and not is_built_in(model_class) and not reaches_back(trial(), table.t):
+    starts_early = any(each.since is not None and table.t[0] - 1 in each.since for each in series)
+    if starts_early and not (is_built_in(model_class) or own_models.reaches_back(trial(), table.t)):
         series = [each.after(table.t[0]) for each in series]
         notes.append(
             f"Left out, as {model_class.__name__} does not reach back to the day before: the first "
@@ -216,11 +199,11 @@ def prepare(model_class: type[Model], table: Table, options: dict) -> tuple[Sear
     is_normal = kind == "normal" or any((each.counts < 0).any() for each in series)
     noise = Noise("normal" if is_normal else "poisson")
     if weights:
-        series, stacked = weigh(table, series, weights)
+        series, stacked = target.weigh(table, series, weights)
         noise = Noise("normal", weights=stacked)
-    require_an_outbreak(series, len(free))
+    target.require_an_outbreak(series, len(free))
     shortcuts = Shortcuts(model_class.scale, model_class.broadcasts, guesses=True)
-    return Search(model_class, Target(series), held, free, noise, shortcuts), notes
+    return Search(model_class, target.Target(series), held, free, noise, shortcuts), notes
 
 
 def _misnamed(model_class: type[Model], table: Table, to: Any) -> list[str]:
@@ -297,10 +280,8 @@ def _limits(name: str, about: Parameter, start: Values, bounds: Bounds) -> tuple
 
 def _require_agreement(model_class: type[Model], held: Mapping[str, Any], free: Free) -> None:
     """Refuse held values that the model itself refuses, be the free ones low, usual or high."""
-    trials = []
-    for name in free:
-        about = model_class.parameters()[name]
-        trials.append([*about.typical, max(about.low, 1e-9), min(about.high, 1e15)])
+    about = [model_class.parameters()[name] for name in free]
+    trials = [[*one.typical, max(one.low, 1e-9), min(one.high, 1e15)] for one in about]
     refusals = []
     for values in zip(*trials, strict=True):
         try:

@@ -238,7 +238,8 @@ def _is_rough(search: Search, optimum: Optimum, name: str) -> bool:
 def moves_the_curves(search: Search, optimum: Optimum, name: str) -> bool:
     """Whether any value of the parameter, near or far, gives other curves."""
     others = [search.expected(optimum.values | {name: value}) for value in _values(search, name)]
-    return any(abs(other - optimum.expected).max() > 0 for other in others)
+    here = search.expected(optimum.values)  # a scale's formula rounds `optimum.expected` otherwise
+    return any(abs(other - here).max() > 0 for other in others)
 
 
 def _values(search: Search, name: str) -> Array:

@@ -21,8 +21,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_METHODS = ("wald", "profile", "bootstrap")
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit(Estimate):
@@ -117,8 +115,8 @@ class Fit(Estimate):
         >>> fit.intervals(method="profile", of="K").loc["K", "note"]
         'open above'
         """
-        if method not in _METHODS:
-            raise unknown("method", method, _METHODS)
+        if method not in (methods := ("wald", "profile", "bootstrap")):
+            raise unknown("method", method, methods)
         wald.require_a_level(level)
         wanted = quantities(self, of)
         rows: dict[str, tuple[Any, ...]] = {}

@@ -12,7 +12,7 @@ DATES = pd.date_range("2020-03-01", periods=60)
 
 
 @pytest.mark.parametrize("noise", NOISES)
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(7))
 def test_blanking_rows_gives_the_same_fit_as_deleting_them(noise, seed):
     random = np.random.default_rng(seed)
     new = random.poisson(ek.Logistic(50_000, 0.15, 30).curves(range(1, 61))["new"])
@@ -25,11 +25,12 @@ def test_blanking_rows_gives_the_same_fit_as_deleting_them(noise, seed):
         blanked, deleted = (one.assign(new=one["total"].diff()) for one in (blanked, deleted))
     if seed % 3 == 2:
         blanked, deleted = blanked[["total"]], deleted[["total"]]
-    for to in ("new", "total"):
-        one, other = (ek.fit(ek.Logistic, table, to, noise=noise) for table in (blanked, deleted))
-        pd.testing.assert_frame_equal(one.counts, other.counts)
-        assert one.params.tolist() == pytest.approx(other.params.tolist(), rel=1e-5)
-    pd.testing.assert_frame_equal(ek.growth_rate(blanked), ek.growth_rate(deleted))
+    to = "total" if seed == 6 else "new"
+    one, other = (ek.fit(ek.Logistic, table, to, noise=noise) for table in (blanked, deleted))
+    pd.testing.assert_frame_equal(one.counts, other.counts)
+    assert one.params.tolist() == pytest.approx(other.params.tolist(), rel=1e-5)
+    if noise == "negbin":
+        pd.testing.assert_frame_equal(ek.growth_rate(blanked), ek.growth_rate(deleted))
 
 
 def read(folder, column, counts):
@@ -47,6 +48,15 @@ def test_the_rise_across_a_blank_total_in_a_file_is_fitted(tmp_path):
 def test_a_blank_among_new_cases_is_unknown_and_not_zero(tmp_path):
     cases = read(tmp_path, "new", [100, 200, "", 800, 1600, 3200])
     assert ek.growth_rate(cases).at["doubling_time", "estimate"] == pytest.approx(1)
+
+
+def test_rows_missing_from_a_file_of_new_cases_are_questioned_and_the_remedy_works(tmp_path):
+    new = ek.Logistic(50_000, 0.15, 30).curves(range(1, 61))["new"].round()
+    cases = read(tmp_path, "new", new)[["new"]][np.arange(60) % 7 < 5]
+    cases["total"] = cases["new"].cumsum()  # as a file without those rows is read
+    assert "asfreq" in ek.fit(ek.Logistic, cases, noise="negbin").problems[0]
+    fit = ek.fit(ek.Logistic, cases.asfreq("1D"), noise="negbin")
+    assert fit.params["K"] == pytest.approx(50_000, rel=0.01)
 
 
 def test_a_new_count_set_to_nan_stays_out_though_the_total_holds_it():

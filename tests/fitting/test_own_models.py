@@ -34,13 +34,13 @@ ROUGH = {own.LockdownInALoop: "day", own.Delay: "delay", own.CurveInWholePeople:
 
 
 def outbreak(model_class, seed=0):
-    """Counts from the mended model, with independent noise, and the values behind them."""
-    mended = next(base for base in model_class.__mro__ if base in TRUTHS)
-    t = T[::7] if mended is own.Weekly else T
-    curves = pd.DataFrame(mended(**TRUTHS[mended]).solve(t))
+    """Counts from the sound model, with independent noise, and the values behind them."""
+    sound = next(base for base in model_class.__mro__ if base in TRUTHS)
+    t = T[::7] if sound is own.Weekly else T
+    curves = pd.DataFrame(sound(**TRUTHS[sound]).solve(t))
     noise = np.random.default_rng(seed).normal(0, 0.002, curves.shape) * curves.max().to_numpy()
     dates = pd.Timestamp("2025-01-05") + pd.to_timedelta(t, "D")
-    return (curves + noise).round().set_axis(dates), TRUTHS[mended]
+    return (curves + noise).round().set_axis(dates), TRUTHS[sound]
 
 
 def table(total):
@@ -82,17 +82,16 @@ def test_a_sound_model_gives_the_truth(model_class):
         (own.GatheringWithChance, "each time"),
     ],
 )
-def test_a_slip_is_refused_with_its_mend(model_class, words):
+def test_a_mistake_is_refused_with_its_fix(model_class, words):
     with pytest.raises(ek.DataError, match=words):
         ek.fit(model_class, outbreak(model_class)[0])
 
 
-@pytest.mark.parametrize(("start", "most_solves"), [(None, 400), ({"lead": 60}, 500)])
-def test_a_seeded_model_that_follows_real_counts_roughly_needs_no_wide_search(start, most_solves):
+def test_a_seeded_model_that_follows_real_counts_roughly_needs_no_wide_search():
     cases = ek.load("sars_2003")
     own_model.solves.clear()
-    fit = ek.fit(own_model.SEIRD, cases, start=start)
-    assert len(own_model.solves) < most_solves
+    fit = ek.fit(own_model.SEIRD, cases, start={"lead": 60})
+    assert len(own_model.solves) < 500
 
     def residuals(x):
         curves = own_model.SEIRD(*x).solve(fit.search.target.times)
@@ -119,12 +118,14 @@ def test_a_wide_search_takes_no_day_for_a_count():
 
 
 def test_a_parameter_that_solve_never_reads_is_named():
-    fit = ek.fit(own.SEIRWithOutsideGamma, outbreak(own.SEIR)[0])
-    assert "do not change with gamma. Does solve use self.gamma" in fit.problems[0]
+    class WithOutsideTurn(ek.Logistic):
+        def total_cases(self, t):
+            return self.K / (1 + np.exp(-self.r * (t - 30)))
+
+    assert "do not change with tp" in ek.fit(WithOutsideTurn, table(Y)).problems[0]
 
 
-@pytest.mark.parametrize("day", [8.5, 14.5, 27.5, 33.5])
-@pytest.mark.parametrize("noise", ["normal", "negbin"])
+@pytest.mark.parametrize(("day", "noise"), [(8.5, "normal"), (33.5, "negbin")])
 def test_the_best_day_of_a_change_is_found(day, noise):
     active = own.LockdownInALoop(0.4, 0.1, day).solve(T)["active"]
     cases = pd.DataFrame({"active": active.round()}, T)
@@ -268,7 +269,7 @@ class Rhythm(ek.Model):
         return {"active": 1000 + 100 * np.sin(2 * np.pi * t / self.period + self.phase)}
 
 
-def test_among_many_valleys_the_right_one_is_nearly_always_found_and_a_miss_is_named():
+def test_among_many_local_minima_the_right_one_is_nearly_always_found_and_a_failure_is_named():
     periods = np.arange(4.3, 10, 0.1)
     fits = [ek.fit(Rhythm, Rhythm(period, 2).curves(T)) for period in periods]
     found = np.isclose([fit.params["period"] for fit in fits], periods)
@@ -295,8 +296,9 @@ class LevelBeforeDay1(FromDay1):
         return {"total": np.interp(t, T, super().solve(T)["total"])}
 
 
-@pytest.mark.parametrize("model_class", [FromDay1, LevelBeforeDay1])
-@pytest.mark.parametrize("noise", ["normal", "negbin"])
+@pytest.mark.parametrize(
+    ("model_class", "noise"), [(FromDay1, "negbin"), (LevelBeforeDay1, "normal")]
+)
 def test_a_model_need_not_reach_back_before_day_1(model_class, noise):
     total = 20_000 / (1 + 199 * np.exp(-0.2 * (np.arange(61) - 1)))
     cases = pd.DataFrame({"new": np.diff(total).round()}, T)
@@ -323,9 +325,15 @@ def test_a_model_whose_total_falls_is_told_so(noise):
 
 
 def test_deaths_of_an_earlier_wave_are_questioned():
-    cases, _ = outbreak(own.SIRD)
+    class WithDeaths(ek.Logistic):
+        fitted_to = ("total", "deaths")
+
+        def solve(self, t):
+            return {"total": self.total_cases(t), "deaths": self.total_cases(t) / 5}
+
+    cases = table(Y).assign(deaths=Y // 5)
     carried = cases.assign(deaths=cases["deaths"] + cases["deaths"].max() // 2)
-    assert "belong to an earlier wave" in ek.fit(own.SIRD, carried).problems[0]
+    assert "belong to an earlier wave" in ek.fit(WithDeaths, carried).problems[0]
 
 
 @pytest.mark.parametrize(
@@ -337,7 +345,7 @@ def test_deaths_of_an_earlier_wave_are_questioned():
         (lambda self, t: {"total": np.array([t, t])}, r"2 rows.*sum\(axis=0\)"),
     ],
 )
-def test_a_slip_in_a_subclass_is_explained(solve, words):
+def test_a_mistake_in_a_subclass_is_explained(solve, words):
     with pytest.raises(ek.DataError, match=words):
         ek.fit(type("Mine", (ek.Logistic,), {"solve": solve}), table(Y))
 

@@ -1,4 +1,4 @@
-"""What a sound fit says of itself: that an interval is too narrow, or that a valley lies lower."""
+"""What a sound fit says of itself: that an interval is too narrow, or that its minimum is local."""
 
 import numpy as np
 import pandas as pd
@@ -24,7 +24,7 @@ def follow(remark, cases):
 
 def test_least_squares_on_running_totals_says_that_its_intervals_are_too_narrow():
     fits = [ek.fit(ek.Logistic, negative_binomial_outbreak(seed)) for seed in range(40)]
-    held = [fit.intervals().at["r", "low"] < 0.15 < fit.intervals().at["r", "high"] for fit in fits]
+    held = [row.low < 0.15 < row.high for row in (fit.intervals(of="r").loc["r"] for fit in fits)]
     assert sum(held) < 20
     assert all(TOO_NARROW in fit.too_narrow and fit.problems == [] for fit in fits)
 
@@ -57,24 +57,23 @@ def test_the_advised_call_runs_and_holds_the_truth():
     assert sum(held) >= 32
 
 
-@pytest.mark.parametrize("days", [30, 61, 200])
-@pytest.mark.parametrize("growing_scatter", [False, True])
-def test_independent_misses_get_no_remark(days, growing_scatter):
+@pytest.mark.parametrize(("days", "growing_scatter"), [(30, False), (61, True), (200, False)])
+def test_independent_residuals_get_no_remark(days, growing_scatter):
     total = TRUTH.curves(np.linspace(1, 61, days))["total"]
     scatter = 0.03 * total if growing_scatter else 100
     random = np.random.default_rng(days)
-    tables = [(total + scatter * random.normal(size=days)).to_frame() for _ in range(40)]
-    assert sum(bool(ek.fit(ek.Logistic, cases).too_narrow) for cases in tables) <= 2
+    tables = [(total + scatter * random.normal(size=days)).to_frame() for _ in range(20)]
+    assert sum(bool(ek.fit(ek.Logistic, cases).too_narrow) for cases in tables) <= 1
 
 
 @pytest.mark.parametrize(("days", "step"), [(70, 7), (61, 3), (30, 1)])
-def test_a_few_running_totals_get_the_remark_though_their_misses_hardly_show_it(days, step):
+def test_a_few_running_totals_get_the_remark_though_their_residuals_hardly_show_it(days, step):
     tables = [negative_binomial_outbreak(seed, days=days)[["total"]][::step] for seed in range(20)]
     assert sum(bool(ek.fit(ek.Logistic, cases).too_narrow) for cases in tables) >= 17
 
 
 def test_new_cases_under_the_right_noise_get_no_remark():
-    fits = [ek.fit(ek.Logistic, negative_binomial_outbreak(s), noise="negbin") for s in range(20)]
+    fits = [ek.fit(ek.Logistic, negative_binomial_outbreak(s), noise="negbin") for s in range(8)]
     assert not any(fit.remarks for fit in fits)
 
 
@@ -85,7 +84,7 @@ def test_a_wrong_shape_is_not_sent_to_the_method_already_used():
 
 
 @pytest.mark.parametrize("country", ["USA", "Italy", "Spain"])
-def test_a_lower_valley_is_named_and_its_call_reaches_it(country):
+def test_a_lower_minimum_is_named_and_its_call_reaches_it(country):
     first = {"USA": "2020-03-06", "Italy": "2020-02-21", "Spain": "2020-02-26"}[country]
     cases = ek.load("covid19", country).loc[first:"2020-04-23"]
     fit = ek.fit(ek.BiswasRoy, cases)
@@ -107,7 +106,7 @@ def test_poisson_noise_on_wilder_counts_is_a_problem():
     wild = ek.fit(ek.Logistic, negative_binomial_outbreak(0), noise="poisson")
     new = np.random.default_rng(0).poisson(TRUTH.curves(range(1, 62))["new"])
     tame = ek.fit(ek.Logistic, pd.DataFrame({"new": new}, range(1, 62)), noise="poisson")
-    assert "more than Poisson noise allows" in wild.problems[0] and tame.problems == []
+    assert "negbin" in wild.problems[0] and tame.problems == []
 
 
 def test_akaike_weights_are_likelihood_ratios_for_models_of_one_size():

@@ -52,9 +52,9 @@ def test_the_bootstrap_draws_each_count_with_its_own_scatter(fit):
 
 
 def test_the_likelihood_is_that_of_the_weighted_normal(fit):
-    misses = CASES["total"] - logistic(T, *BEST)
-    scale = np.sqrt(((misses / SIGMA) ** 2).mean()) * SIGMA
-    assert fit.log_likelihood == pytest.approx(stats.norm.logpdf(misses, 0, scale).sum())
+    residuals = CASES["total"] - logistic(T, *BEST)
+    scale = np.sqrt(((residuals / SIGMA) ** 2).mean()) * SIGMA
+    assert fit.log_likelihood == pytest.approx(stats.norm.logpdf(residuals, 0, scale).sum())
 
 
 def test_compare_takes_only_like_weights(fit):

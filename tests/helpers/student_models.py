@@ -1,4 +1,4 @@
-"""Models as students write them, each once with its likeliest slip and once mended."""
+"""Models as students write them, each once with its likeliest mistake and once corrected."""
 
 import math
 from dataclasses import dataclass
@@ -10,7 +10,6 @@ import epikit as ek
 
 N = 10_000
 CHANCE = np.random.default_rng(0)
-gamma = 0.3  # left over from an earlier cell
 
 
 def days_up_to(t):
@@ -35,13 +34,6 @@ class SEIR(ek.Model):
 class SEIRFromTheFirstTime(SEIR):
     def solve(self, t):
         return {"active": odeint(self.rates, [N - 10, 0, 10], t, tfirst=True)[:, 2]}
-
-
-class SEIRWithOutsideGamma(SEIR):
-    def rates(self, t, y):
-        S, E, I = y
-        infections = self.beta * S * I / N
-        return [-infections, infections - E / 4, E / 4 - gamma * I]
 
 
 class SEIRByCoarseSolver(SEIR):
@@ -123,7 +115,7 @@ class TwoWaves(ek.Model):
     def solve(self, t):
         first = ek.Logistic(self.K1, self.r, self.first)
         second = ek.Logistic(self.K2, self.r, self.first + self.gap)
-        return {"total": first.curves(t)["total"] + second.curves(t)["total"]}
+        return {"total": first.total_cases(t) + second.total_cases(t)}
 
 
 @dataclass(frozen=True)

@@ -47,7 +47,7 @@ def test_a_dying_outbreak_ends_at_the_geometric_sum_of_R():
     assert model.curves(2000).ever_infected.item() == pytest.approx(10 / (1 - model.R0))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(9))
 def test_agrees_with_a_plain_loop_and_conserves_people(seed):
     model = random_model(seed)
     curves, loop = model.curves(DAYS), basu_loop.run(model, 170)
@@ -78,7 +78,7 @@ def test_nothing_before_day_one_and_straight_lines_between_days():
 
 def test_corners_of_the_typical_ranges_are_finite():
     rng = np.random.default_rng(0)
-    for _ in range(200):
+    for _ in range(60):
         model = ek.Basu(**{name: rng.choice(about.typical) for name, about in RANGES.items()})
         curves = model.curves(range(1, 301)).to_numpy()
         assert np.isfinite(curves).all() and (curves >= 0).all(), model

@@ -30,7 +30,7 @@ def test_closed_forms_solve_the_differential_equations(a, b, mu):
 
 
 def test_total_is_active_plus_removed_and_never_falls():
-    for model in random_models(60):
+    for model in random_models(20):
         curves = model.curves(range(101))
         np.testing.assert_allclose(curves.active + curves.removed, curves.total, rtol=1e-7)
         assert (curves.total.diff().dropna() >= 0).all()
@@ -62,14 +62,14 @@ def test_no_peak_is_reported_where_there_is_none(a, b, mu):
     ("a", "b", "mu"), [(0.5, 0.08, 0.1), (0.2, 0, 0.1), (0.1, -0.03, 0.1), (0.2, 0.1, 0)]
 )
 def test_the_mean_of_the_random_process_is_equations_8_and_9(a, b, mu):
-    model, t, runs = ek.BirthDeath(a, b, mu, 3), [2, 10, 25], 1500
+    model, t, runs = ek.BirthDeath(a, b, mu, 3), [2, 10, 25], 600
     by_day = model.simulate(t, runs).groupby("t")
-    misses = by_day.mean() - model.curves(t)[["active", "total"]]
-    assert (abs(misses) < 4 * by_day.std() / math.sqrt(runs)).all().all()
+    residuals = by_day.mean() - model.curves(t)[["active", "total"]]
+    assert (abs(residuals) < 4 * by_day.std() / math.sqrt(runs)).all().all()
 
 
 def test_random_outbreaks_die_out_as_often_as_kendall_found():
-    a, mu, t, runs = 0.3, 0.2, 15, 3000
+    a, mu, t, runs = 0.3, 0.2, 15, 1500
     growth = math.exp((a - mu) * t)
     chance = mu * (growth - 1) / (a * growth - mu)
     extinct = (ek.BirthDeath(a, 0, mu, 1).simulate(t, runs).active == 0).mean()

@@ -89,10 +89,15 @@ def test_an_early_logistic_does_not_run_off_to_the_exponential(country, days):
     assert list(ek.fit(ek.Logistic, cases).params) == approx(best, rel=1e-3)
 
 
-def test_a_start_chooses_between_the_two_valleys_of_biswas_roy():
+def test_a_start_chooses_between_the_two_local_minima_of_biswas_roy():
     truth = BISWAS_ROY[2]
     cases = truth.curves(DAYS)
     usual = ek.fit(ek.BiswasRoy, cases)
     other = ek.fit(ek.BiswasRoy, cases, start={"m": 12, "n": 0.4, "lam": 0.005})
     assert other.params.to_dict() == approx(asdict(truth), 1e-5)
     assert usual.model.final_size == approx(truth.final_size, rel=0.05)
+
+
+def test_a_steep_richards_curve_long_before_its_turn():
+    total = ek.Richards(K=1e5, a=100, r=20, tp=50).curves(0).total.item()
+    assert total == approx(1e5 * 100 ** (-1 / 100) * np.exp(-20 * 50 / 100))

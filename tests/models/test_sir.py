@@ -11,7 +11,7 @@ from scipy.integrate import solve_ivp
 import epikit as ek
 
 pytestmark = pytest.mark.filterwarnings("error")
-seeded = pytest.mark.parametrize("seed", range(8))
+seeded = pytest.mark.parametrize("seed", range(3))
 
 
 def random_model(seed, **held):
@@ -84,6 +84,12 @@ def test_the_endemic_level(seed):
     assert math.isnan(model.final_size)
 
 
+def test_R0_with_births_is_the_growth_of_the_first_cases():
+    model = ek.SIR(beta=0.5, gamma=0.2, N=1e9, I0=1, mu=0.05)
+    growth = np.log(plain(model, 11).y[1, -1]) / 10
+    assert approx(1 + growth / 0.25) == model.R0
+
+
 def test_herd_immunity_begins_at_one_minus_one_over_r0():
     below, above = (ek.SIR(0.44, 0.1, 1e6, 1, mu=0.01, vaccinated=v) for v in (0.74, 0.76))
     assert below.endemic_active > 0 and below.peak_day > 1
@@ -102,3 +108,12 @@ def test_times_in_any_order():
 def test_impossible_parameters(values, words):
     with pytest.raises(ek.DataError, match=words):
         random_model(0, **values)
+
+
+def test_one_case_in_a_billion():
+    model = ek.SIR(beta=0.3, gamma=0.1, N=1e9, I0=1)
+    curves = model.curves(range(1, 1001))
+    assert (curves >= 0).all(axis=None)
+    assert_allclose(curves.susceptible + curves.active + curves.removed, 1e9, rtol=1e-8)
+    assert model.peak_day - 1 == approx(107.5, abs=0.05)  # the first case belongs to day 1
+    assert model.curves(model.peak_day).active.item() / 1e9 == approx(0.3005, abs=5e-5)

@@ -185,6 +185,6 @@ def test_a_value_does_not_depend_on_the_other_times():
     assert_array_equal(ek.solve_ode(rates, [2], [9, 3, 3, 1])[0], all_days[[8, 2, 2, 0]])
 
 
-def test_a_slip_in_a_later_branch_is_not_hidden():
+def test_a_mistake_in_a_later_branch_is_not_hidden():
     with pytest.raises(TypeError):
         ek.solve_ode(lambda t, S, I: [0, 1 if t < 5 else None * I], [1, 1], DAYS)

@@ -109,12 +109,12 @@ def by_lmfit(curve: Callable, fit: ek.Fit, **held: float) -> Work:
 def by_cohort_loop(fit: ek.Fit) -> Work:
     fields, start, y = asdict(fit.model), near(fit), fit.search.target.counts
 
-    def misses(x: Array) -> Array:
+    def residuals(x: Array) -> Array:
         model = SimpleNamespace(**fields | dict(zip(start, x.tolist(), strict=True)))
         curves = basu_loop.run(model, len(fit.cases))
         return np.concatenate([curves[one.column] for one in fit.search.target.series]) - y
 
-    return lambda: least_squares(misses, list(start.values()), x_scale="jac").fun
+    return lambda: least_squares(residuals, list(start.values()), x_scale="jac").fun
 
 
 def by_weighted_cohort_loop(fit: ek.Fit, start: dict[str, float]) -> Work:
@@ -122,7 +122,7 @@ def by_weighted_cohort_loop(fit: ek.Fit, start: dict[str, float]) -> Work:
     fields, counts = asdict(fit.model), fit.cases.to_numpy()
     highest = [ek.Basu.parameters()[name].high for name in start]
 
-    def misses(x: Array) -> Array:
+    def residuals(x: Array) -> Array:
         model = SimpleNamespace(**fields | dict(zip(start, x.tolist(), strict=True)))
         curves = basu_loop.run(model, len(counts))
         curves["new"] = np.diff(curves["total"], prepend=0)
@@ -130,7 +130,7 @@ def by_weighted_cohort_loop(fit: ek.Fit, start: dict[str, float]) -> Work:
         return ((expected - counts) / counts.max(axis=0)).ravel()
 
     x = list(start.values())
-    return lambda: least_squares(misses, x, bounds=(0, highest), x_scale="jac").fun
+    return lambda: least_squares(residuals, x, bounds=(0, highest), x_scale="jac").fun
 
 
 def milliseconds(*works: Work, rounds: int = 7) -> list[float]:
@@ -185,11 +185,6 @@ def against_peers() -> pd.DataFrame:
         excess = np.sum(np.asarray(peer()) ** 2) / fit.found.error - 1
         label = f"Basu, weighted, ramp free; the loop from {name} (error {excess:+.0%})"
         rows[label] = milliseconds(ours, peer)
-    basu, t = ek.Basu(), np.arange(1.0, 171)
-    runs: dict[str, Callable[..., object]] = {"arrays": basu.solve, "a table": basu.curves}
-    for name, run in runs.items():
-        times = milliseconds(partial(run, t), lambda: basu_loop.run(basu, 170))
-        rows[f"Basu, one run as {name}, the loop"] = times
     table = pd.DataFrame(rows, ["epikit ms", "peer ms"]).T
     return table.assign(**{"times as fast": table["peer ms"] / table["epikit ms"]})
 

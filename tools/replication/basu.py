@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import cache
 
 import pandas as pd
 
@@ -57,6 +58,7 @@ def four_series(country: str) -> pd.DataFrame:
     return totals.assign(new=daily.total, new_deaths=daily.deaths)
 
 
+@cache
 def fit_together(country: str, **held: float) -> ek.Fit:
     """One fit to all four series, with the printed inputs and `held` fixed."""
     counts = four_series(country)

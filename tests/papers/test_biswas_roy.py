@@ -162,7 +162,7 @@ def test_lopsided_curves_suit_germany_better_than_the_logistic(to):
 @pytest.mark.parametrize(
     ("country", "is_lower"), [("USA", True), ("Italy", True), ("Spain", True), ("Germany", False)]
 )
-def test_the_other_valley_is_remarked_on_and_forecasts_no_better(country, is_lower):
+def test_the_other_minimum_is_remarked_on_and_forecasts_no_better(country, is_lower):
     fit = ek.fit(ek.BiswasRoy, window(country))
     other = ek.fit(ek.BiswasRoy, window(country), start={"m": 12, "n": 0.4, "lam": 0.005})
     assert (other.rmse < fit.rmse) == is_lower == ("another local minimum" in " ".join(fit.remarks))

@@ -1,6 +1,5 @@
 """Basu's forecasts by the paper's own method, against a separate implementation of it."""
 
-from functools import cache
 from itertools import product
 
 import numpy as np
@@ -11,7 +10,7 @@ import epikit as ek
 from tools.replication import basu
 
 FOUR = ["total", "deaths", "new", "new_deaths"]
-fit_together = cache(basu.fit_together)
+fit_together = basu.fit_together
 
 
 def forecast(country, **held):
@@ -32,7 +31,7 @@ def is_inside(country, counts):
     [
         ("UK", {}, [309_000, 49_200, 510, 83]),
         ("USA", {}, [3_128_000, 186_900, 17_460, 1_060]),
-        # That implementation stopped in this valley, whose error is 4% above the least.
+        # That implementation stopped in this minimum, whose error is 4% above the least.
         ("India", {"n2": 63.6, "n_beta": 51.1}, [672_000, 20_100, 11_800, 380]),
     ],
 )
@@ -43,7 +42,7 @@ def test_forecasts(country, held, expected):
 
 
 def test_indias_best_fit():
-    """The valley is so flat that where the search stops moves these by 1%."""
+    """The minimum is so flat that where the search stops moves these by 1%."""
     expected = [709_000, 21_700, 13_600, 456, 21_300]
     assert_allclose(forecast("India")[[*FOUR, "hospitalised"]], expected, rtol=0.015)
 
@@ -57,8 +56,8 @@ def test_no_ramp_on_a_grid_fits_better(country):
 @pytest.mark.parametrize("country", ["UK", "USA", "India"])
 def test_the_totals_are_followed_and_nobody_dies_in_hospital(country):
     fit = fit_together(country)
-    misses = (fit.residuals**2).mean() ** 0.5 / fit.cases.max()
-    assert misses[["total", "deaths"]].max() < 0.03
+    residuals = (fit.residuals**2).mean() ** 0.5 / fit.cases.max()
+    assert residuals[["total", "deaths"]].max() < 0.03
     assert fit.model.delta_H == 0
     assert any("delta_H" in problem for problem in fit.problems)
     assert (fit.model.N0 > 100_000) == (country != "India")

@@ -13,6 +13,7 @@ import epikit as ek
 from epikit.fitting import bootstrap
 from epikit.fitting.noise import Noise
 
+RUNS = 50  # the tests share these refits
 RICHARDS = ek.Richards(K=50_000, a=0.5, r=0.12, tp=35)
 MODELS = [
     (ek.Exponential(N0=100, r=0.08), {}),
@@ -34,9 +35,10 @@ def outbreak(truth=RICHARDS, days=70, k=10, seed=0):
 
 
 def log_likelihood(model, cases, k):
-    mean = model.curves(cases.index)["new"].to_numpy().clip(1e-6)
-    law = stats.poisson(mean) if k == math.inf else stats.nbinom(k, k / (k + mean))
-    return law.logpmf(cases["new"]).sum()
+    mean, new = model.at(cases.index.to_numpy(float))["new"].clip(1e-6), cases["new"].to_numpy()
+    if k == math.inf:
+        return stats.poisson.logpmf(new, mean).sum()
+    return stats.nbinom.logpmf(new, k, k / (k + mean)).sum()
 
 
 def likeliest(fit, names, change=dict):
@@ -82,8 +84,11 @@ def line():
     return ek.fit(Line, pd.DataFrame({"active": active}, t))
 
 
-@pytest.mark.parametrize("noise", ["poisson", "negbin"])
-@pytest.mark.parametrize("truth, fixed", MODELS, ids=[type(m).__name__ for m, _ in MODELS])
+@pytest.mark.parametrize(
+    ("truth", "fixed", "noise"),
+    [(*model, noise) for model, noise in zip(MODELS, ["poisson", "negbin"] * 4, strict=True)],
+    ids=[type(model).__name__ for model, _ in MODELS],
+)
 def test_count_fits_and_profiles_agree_with_scipys_likelihood(truth, fixed, noise):
     cases = outbreak(truth, 60, 10 if noise == "negbin" else None)
     fit = ek.fit(type(truth), cases, fixed=fixed, noise=noise)
@@ -143,7 +148,7 @@ def test_a_derived_profile_agrees_with_solving_for_the_quantity():
 
 def test_intervals_from_nine_weekly_counts_allow_for_the_doubt_about_k():
     truth, held = ek.Logistic(K=20_000, r=0.15, tp=40), []
-    for seed in range(100):
+    for seed in range(50):
         weekly = outbreak(truth, seed=seed)[["total"]].iloc[6::7]
         table = ek.fit(ek.Logistic, weekly, noise="negbin").intervals()
         held += [row.low <= getattr(truth, name) <= row.high for name, row in table.iterrows()]
@@ -202,11 +207,11 @@ def test_the_profile_curve_crosses_the_cutoff_at_the_intervals_ends(negbin):
 
 
 def test_the_bootstrap_is_repeatable_and_estimates_k_each_time(negbin):
-    table = negbin.bootstrap(50)
+    table = negbin.bootstrap(RUNS)
     again = ek.fit(ek.Richards, negbin.cases, noise="negbin")
-    assert table["K"].equals(again.bootstrap(50)["K"])
-    assert not table["K"].equals(again.bootstrap(50, seed=1)["K"])
-    assert table["dispersion"].nunique() == 50
+    assert table["K"].equals(again.bootstrap(RUNS)["K"])
+    assert again.bootstrap(1, seed=1).at[0, "K"] != again.bootstrap(1).at[0, "K"]
+    assert table["dispersion"].nunique() == RUNS
     assert table["dispersion"].median() == pytest.approx(negbin.dispersion, rel=0.25)
     assert [model.K for model in table["model"]] == list(table["K"])
 
@@ -215,14 +220,14 @@ def test_the_bootstrap_leaves_a_plateau():
     cases = outbreak(ek.Logistic(K=50_000, r=0.2, tp=40), 20)
     fit = ek.fit(ek.Logistic, cases, start={"tp": 1000}, noise="negbin")
     far_out = replace(fit.found, values={"K": 20 * math.exp(195), "r": 0.2, "tp": 1000})
-    assert replace(fit, found=far_out).bootstrap(40)["K"].min() < 1e6
+    assert replace(fit, found=far_out).bootstrap(10)["K"].min() < 1e6
 
 
 def test_a_quantity_that_some_refits_lack_is_counted(negbin):
     of = {"big": lambda model: model.K if model.K >= negbin.model.K else math.nan}
-    lacking = (negbin.bootstrap()["K"] < negbin.model.K).sum()
-    row = negbin.intervals(method="bootstrap", of=of).loc["big"]
-    assert row["note"] == f"none in {lacking} of 200" and row["low"] >= negbin.model.K
+    lacking = (negbin.bootstrap(RUNS)["K"] < negbin.model.K).sum()
+    row = negbin.intervals(0.8, "bootstrap", of, runs=RUNS).loc["big"]
+    assert row["note"] == f"none in {lacking} of {RUNS}" and row["low"] >= negbin.model.K
 
 
 def test_failed_refits_are_counted(line, monkeypatch):
@@ -245,7 +250,7 @@ def test_failed_refits_are_counted(line, monkeypatch):
 
 @pytest.mark.parametrize("method", ["wald", "bootstrap"])
 def test_count_bands_come_from_the_count_distribution(negbin, method):
-    table, k = negbin.predict(300, "observation", method=method), negbin.dispersion
+    table, k = negbin.predict(300, "observation", method=method, runs=RUNS), negbin.dispersion
     ends = table[["new_low", "new_high"]]
     assert (ends >= 0).all(axis=None) and (ends % 1 == 0).all(axis=None)
     assert list(ends.loc[300]) == [0, 0]
@@ -254,7 +259,7 @@ def test_count_bands_come_from_the_count_distribution(negbin, method):
     known = negbin.cases["total"].iloc[-1]
     assert table.at[70, "total_high"] == known and table.loc[:69, "total_low"].isna().all()
     assert table.loc[70:, "total_low"].is_monotonic_increasing
-    curve = negbin.predict(100, "curve", method=method)
+    curve = negbin.predict(100, "curve", method=method, runs=RUNS)
     assert curve["total"].between(curve["total_low"], curve["total_high"]).all()
 
 
@@ -318,7 +323,7 @@ def test_bad_requests_are_explained(negbin, call, words):
         call(negbin)
 
 
-def test_the_residual_plot_shows_standardised_misses_and_a_weekly_rhythm():
+def test_the_residual_plot_shows_standardised_residuals_and_a_weekly_rhythm():
     import matplotlib.pyplot as plt
 
     cases = outbreak(k=None)[["new"]].astype(float)

@@ -79,26 +79,26 @@ MODELS: dict[str, tuple[list[str], Callable, Callable, Callable]] = {
 
 
 def error_at(model: str, cases: pd.DataFrame, *values: float, **named: float) -> float:
-    """The sum of squared misses, on a grid fine enough to judge between two answers."""
+    """The sum of squared residuals, on a grid fine enough to judge between two answers."""
     columns, curve, *_ = MODELS[model]
     counts = cases[columns].to_numpy().T.ravel()
     fine = {"per_day": 64} if curve is birth_death else {}
     with np.errstate(all="ignore"):
-        misses = curve(len(cases), *values, **named, **fine) - counts
-        return float((misses[~np.isnan(counts)] ** 2).sum())
+        residuals = curve(len(cases), *values, **named, **fine) - counts
+        return float((residuals[~np.isnan(counts)] ** 2).sum())
 
 
-def descend_together(misses: Callable, x: Array, steps: int = 40) -> Array:
+def descend_together(residuals: Callable, x: Array, steps: int = 40) -> Array:
     """Levenberg-Marquardt from each row of `x`. The rows come back in order of their errors."""
-    here, damping, moving = misses(x), np.full(len(x), 0.01), np.arange(len(x))
+    here, damping, moving = residuals(x), np.full(len(x), 0.01), np.arange(len(x))
     errors = (here**2).sum(axis=1)
     for _ in range(steps):
-        nudged = misses((x[moving, None] + 1e-7 * np.eye(3)).reshape(-1, 3))
+        nudged = residuals((x[moving, None] + 1e-7 * np.eye(3)).reshape(-1, 3))
         slopes = (nudged.reshape(len(moving), 3, -1) - here[moving, None]) / 1e-7
         curvature = slopes @ slopes.swapaxes(1, 2)
         curvature += np.eye(3) * (damping[moving, None, None] * curvature + 1e-30)
         trial = x[moving] - np.linalg.solve(curvature, slopes @ here[moving, :, None])[..., 0]
-        there = misses(trial)
+        there = residuals(trial)
         gain = 1 - (there**2).sum(axis=1) / errors[moving]
         better = moving[gain > 0]
         x[better], here[better] = trial[gain > 0], there[gain > 0]
@@ -111,7 +111,7 @@ def descend_together(misses: Callable, x: Array, steps: int = 40) -> Array:
 
 
 def lowest_error(model: str, cases: pd.DataFrame) -> float:
-    """The least sum of squared misses found for a table with a row for every day."""
+    """The least sum of squared residuals found for a table with a row for every day."""
     columns, curve, random_points, natural = MODELS[model]
     counts, days = cases[columns].to_numpy().T.ravel(), len(cases)
     known = ~np.isnan(counts)
@@ -127,7 +127,7 @@ def lowest_error(model: str, cases: pd.DataFrame) -> float:
         height = (shape @ counts / (shape * shape).sum(axis=1))[:, None]
         return height * shape, [height[0, 0] / top[0, 0]]
 
-    def misses(x: Array) -> Array:
+    def residuals(x: Array) -> Array:
         return np.fmin(with_height(x)[0] - counts, 1e30)
 
     random = np.random.default_rng(1)
@@ -137,8 +137,8 @@ def lowest_error(model: str, cases: pd.DataFrame) -> float:
     blind, others = np.split(points, [STARTS // 2])
     errors = []
     with np.errstate(all="ignore"):
-        best = others[(misses(others) ** 2).sum(axis=1).argsort()[: STARTS // 2]]
-        for start in descend_together(misses, np.vstack([blind, best]))[:FINISHED]:
-            x = leastsq(lambda x: misses(x[None])[0], start, ftol=1e-6, full_output=True)[0]
+        best = others[(residuals(others) ** 2).sum(axis=1).argsort()[: STARTS // 2]]
+        for start in descend_together(residuals, np.vstack([blind, best]))[:FINISHED]:
+            x = leastsq(lambda x: residuals(x[None])[0], start, ftol=1e-6, full_output=True)[0]
             errors.append(error_at(model, cases, *natural(*x), *with_height(x[None])[1]))
     return float(np.nanmin(errors))

@@ -63,11 +63,11 @@ def test_fits_with_no_best_fit_say_so(table, place, to):
     assert any("no single best fit" in problem.lower() for problem in fit.problems)
 
     b = ek.printed("viswanath2020", table).b[to]
-    valley = [ek.fit(ek.BirthDeath, CASES[place], to=to, fixed={"b": b / n}) for n in (1, 2, 4)]
-    path = pd.DataFrame([{"error": one.rmse, **one.params} for one in valley]).diff().dropna()
+    minimum = [ek.fit(ek.BirthDeath, CASES[place], to=to, fixed={"b": b / n}) for n in (1, 2, 4)]
+    path = pd.DataFrame([{"error": one.rmse, **one.params} for one in minimum]).diff().dropna()
     assert (path.error < 0).all()
     assert (path[["a", "mu"]] > 0).all(axis=None)
-    assert fit.rmse < valley[-1].rmse
+    assert fit.rmse < minimum[-1].rmse
 
 
 @pytest.mark.parametrize(("to", "mu"), [("active", "-0.065"), ("total", "-0.171")])

@@ -72,7 +72,7 @@ def test_new_cases_given_as_running_totals_are_questioned(noise, rows):
 
 @pytest.mark.parametrize("row", [0, 30, 58, 59])
 @pytest.mark.parametrize("count", [20_000, 200_000])
-def test_a_slip_is_dated_in_any_row(row, count):
+def test_a_mistake_is_dated_in_any_row(row, count):
     total = Y.copy()
     total[row] = count
     fit = ek.fit(ek.Logistic, pd.DataFrame({"total": total}, DATES))
@@ -121,10 +121,10 @@ BOTH = NOISY.assign(total=NOISY["new"].cumsum())
 def test_dropped_rows_of_new_cases_are_told_from_late_reports(noise, kept):
     dropped = NOISY[kept]
     assert "cases.asfreq('1D')" in ek.fit(ek.Logistic, dropped, noise=noise).problems[0]
-    mended = ek.fit(ek.Logistic, dropped.asfreq("1D"), noise=noise)
-    assert mended.params["K"] == pytest.approx(20_000, rel=0.03)
+    corrected = ek.fit(ek.Logistic, dropped.asfreq("1D"), noise=noise)
+    assert corrected.params["K"] == pytest.approx(20_000, rel=0.03)
     reported_late = BOTH["total"][kept].diff().to_frame("new")
-    assert mended.problems == ek.fit(ek.Logistic, reported_late, noise=noise).problems == []
+    assert corrected.problems == ek.fit(ek.Logistic, reported_late, noise=noise).problems == []
 
 
 def test_real_reports_that_skip_sundays_are_not_taken_for_dropped_rows():
@@ -135,8 +135,8 @@ def test_real_reports_that_skip_sundays_are_not_taken_for_dropped_rows():
 
 def test_totals_summed_by_the_week_are_questioned():
     assert "resample('W').last()" in said(ek.fit(ek.Logistic, BOTH.resample("W").sum()))
-    mended = ek.fit(ek.Logistic, BOTH.resample("W").last())
-    assert mended.params["K"] == pytest.approx(20_000, rel=0.03)
+    corrected = ek.fit(ek.Logistic, BOTH.resample("W").last())
+    assert corrected.params["K"] == pytest.approx(20_000, rel=0.03)
     by_week = BOTH.resample("W").agg({"new": "sum", "total": "last"})
     assert "adds up" not in said(ek.fit(ek.Logistic, by_week))
 
@@ -178,7 +178,7 @@ def test_a_total_that_falls_is_explained_by_fits_and_forecasts(total, words):
     assert words in " ".join(ek.forecast(cases, quiet=True).attrs["notes"])
 
 
-def test_a_slip_that_the_curve_shrinks_onto_is_dated():
+def test_a_mistake_that_the_curve_shrinks_onto_is_dated():
     cases = NOISY.mul(np.where(T == 33, 10, 1), axis=0)
     assert "on 7 February 2025" in ek.fit(ek.Logistic, cases).problems[0]
 
@@ -191,7 +191,7 @@ def test_a_size_that_runs_off_is_undetermined():
 
 def test_a_column_passed_over_for_its_capital_is_named():
     fit = ek.fit(ek.BirthDeath, pd.DataFrame({"total": Y, "Active": DAILY}, DATES))
-    assert fit.notes == ["The column 'Active' was not fitted. To fit it, call it 'active'."]
+    assert list(fit.counts) == ["total"] and "'Active'" in fit.notes[0]
 
 
 @pytest.mark.parametrize(

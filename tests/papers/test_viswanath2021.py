@@ -144,8 +144,8 @@ def test_the_best_restart_for_30_april_is_around_19_april():
 
 
 def test_mending_the_days_mismatch_keeps_every_sign_of_b():
-    mended = ek.restart(INDIA, "2021-02-12").iloc[1:]
-    ours = [ek.fit(ek.BirthDeath, mended.loc[:last]).model.b for last in DAYS]
+    corrected = ek.restart(INDIA, "2021-02-12").iloc[1:]
+    ours = [ek.fit(ek.BirthDeath, corrected.loc[:last]).model.b for last in DAYS]
     assert (np.sign(ours) == np.sign(PRINTED.b)).all()
 
 

@@ -1,6 +1,6 @@
 """How often 95% intervals hold the truth, on simulated outbreaks.
 
-python tools/benchmarks/coverage.py [WORD ...]    only the scenarios whose titles hold a WORD
+python tools/studies/coverage.py [WORD ...]    only the scenarios whose titles hold a WORD
 """
 
 import sys

@@ -1,6 +1,6 @@
 """Fit every model to every country, and compare with the best of many random starts.
 
-    python tools/benchmarks/sweep.py countries-aggregated.csv --cache lowest.json
+    python tools/studies/sweep.py countries-aggregated.csv --cache lowest.json
 
 The file is data/countries-aggregated.csv from https://github.com/datasets/covid-19, gzipped or not.
 Any warning, or any exception but DataError, stops the run.
