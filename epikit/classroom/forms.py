@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import fields, is_dataclass
 from datetime import date as Date
 from datetime import timedelta
 from numbers import Number
@@ -110,15 +109,9 @@ def _what_it_is(answer: Any) -> str:
     if isinstance(answer, pd.DataFrame):
         return f"{kind}: a whole table. Pick out a column, and then one of its values"
     if isinstance(getattr(answer, "params", None), pd.Series):
-        ways = [f'.params["{answer.params.index[0]}"]']
-        ways += [f".model.{name}" for name in answer.model.reported]
-        return f"{kind}. Take one number from it, as in {' or '.join(ways)}"
+        return f'{kind}. Take one number from it, as in .params["{answer.params.index[0]}"]'
     if answer is None:
         return "None, which is what `print` gives. Leave `print` out of the line with the `=`"
-    if isinstance(answer, property):
-        return "not worked out. Take it from your fit's `.model`, not from the model's class"
-    if is_dataclass(answer) and not isinstance(answer, type):
-        return f"{kind}. Take one number from it, as in .{fields(answer)[-1].name}"
     if callable(answer):
         return "a function. Brackets after its name give its result, as in .sum()"
     return kind

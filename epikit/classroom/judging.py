@@ -123,9 +123,12 @@ def expect(
         is_close = abs(reading - target.value) <= CLOSE * abs(target.value)
         if (is_close | target.agree(reading, target.value)).all():
             raise Miss(f"{about}{CHECK_DIGITS} {otherwise}", target.value, fits)
+    for word in ("thousand", "million"):
+        if target.is_met_by(given * SCALES[word]).all() and (abs(given) >= 1).all():
+            raise Wrong(f"{name or 'Your answer'} should be written in full, not in {word}s.")
     if name not in otherwise and "is right" not in otherwise:  # or it is plain which is meant
         otherwise = about + otherwise
-    raise Miss(_wrong_size(given, target, name or "Your answer") or otherwise, target.value, fits)
+    raise Miss(otherwise, target.value, fits)
 
 
 @dataclass(frozen=True)
@@ -168,24 +171,6 @@ def _refuse_if_a_mistake_or_coarse(
             raise Miss(reply, target.value)  # it may be near this mistake by chance
     if too_coarse:
         raise Wrong(about + MORE_DIGITS)
-
-
-def _wrong_size(given: Array, target: _Target, name: str) -> str:
-    """The reply to the right digits with zeros too few or too many, if that is what they are."""
-    for word in ("thousand", "million"):
-        if target.is_met_by(given * SCALES[word]).all() and (abs(given) >= 1).all():
-            return f"{name} should be written in full, not in {word}s."
-    is_off = ~target.is_met_by(given)
-    for factor in (10, 100, 1000):
-        for scaled, size in [(given * factor, "small"), (given / factor, "large")]:
-            has_the_digits = _digits_kept(scaled, target.value) >= 3
-            has_the_digits |= np.isclose(scaled, target.value, rtol=0.002, atol=0)
-            if has_the_digits[is_off].all():
-                return (
-                    f"{name} has the right digits, but is {factor:,} times too {size}. Check its "
-                    "zeros and its unit."
-                )
-    return ""
 
 
 def _unit(value: Array, digits: int) -> Array:
