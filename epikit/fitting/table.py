@@ -86,7 +86,8 @@ class Table:
             return Series("new", rises.t, rises.counts, rises.since)
         counts = self["new"].copy()
         since = np.concatenate([self.t[:1] - 1, self.t[:-1]])
-        if "total" in self.cases:  # dropping or blanking rows leaves `new` stale, but not `total`
+        has_gaps = (self.t - since != 1).any() or np.isnan(counts[1:]).any()
+        if has_gaps and "total" in self.cases:  # a gap leaves `new` stale, but not `total`
             rows = np.flatnonzero(~np.isnan(self["total"]))
             before, after, so_far = rows[:-1], rows[1:], np.cumsum(~np.isnan(counts))
             risen = np.diff(self["total"][rows])
@@ -94,7 +95,7 @@ class Table:
             gap &= risen != counts[after]  # such a total holds nothing for any blank row before it
             counts[after[gap]], since[after[gap]] = risen[gap], self.t[before[gap]]
         days = (self.t - since)[1:][~np.isnan(counts[1:])]
-        if (days != 1).any() and np.median(days) != 1:
+        if has_gaps and days.size and np.median(days) != 1:
             counts[0] = np.nan  # nothing says how many days it covers
         return Series("new", self.t, counts, since).where(~np.isnan(counts))
 

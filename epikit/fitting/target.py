@@ -130,8 +130,8 @@ def choose_series(table: Table, columns: list[str], noise: str) -> tuple[list[Se
     notes = []
     for name in columns:
         series = _series(table, name, noise)
-        if series.column == "new" and table.has("new") and table["new"][0] > 0:
-            notes += [_FIRST_ROW] if table.t[0] not in series.t else []
+        if series.column == "new" and series.t[:1].tolist() != [table.t[0]]:
+            notes += [_FIRST_ROW] if table.has("new") and table["new"][0] > 0 else []
         negative = series.counts < 0
         if noise != "normal" and negative.any():
             days = [table.clock.label(t) for t in series.t[negative]]

@@ -191,7 +191,7 @@ class BirthDeath(Model):
     @property
     def _has_own_rates(self) -> bool:
         """Whether a subclass has changed the rates, and left (8) as it was."""
-        return rewrites(self, "infection_rate", "rates") and not rewrites(type(self), "active")
+        return rewrites(self, "infection_rate", "rates") and not rewrites(self, "active")
 
     def _step_by_step(self, t: Array) -> Curves:
         I, M, R = from_day_0(self.rates, [self.I0, self.I0, 0], t)

@@ -116,6 +116,20 @@ def test_birth_death_with_its_own_infection_rate():
         model.simulate(T)
 
 
+def test_birth_death_with_its_own_rate_and_its_own_solution_uses_that_solution():
+    class Solved(ek.BirthDeath):
+        def infection_rate(self, t):
+            return self.a / (1 + self.b * np.asarray(t))
+
+        def active(self, t):
+            return self.I0 * (1 + self.b * t) ** (self.a / self.b) * np.exp(-self.mu * t)
+
+    model = Solved(0.5, 0.1, 0.1, 5)
+    curves = model.curves(T)
+    assert curves.active.tolist() == model.active(T).tolist()
+    assert_allclose(curves.total, curves.active + curves.removed, rtol=1e-7)
+
+
 def test_biswas_roy_with_its_own_new_cases():
     class Doubled(ek.BiswasRoy):
         def new_cases(self, t):
