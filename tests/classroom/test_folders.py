@@ -181,6 +181,16 @@ def test_what_counts_as_work(release, folder, change, is_work):
     assert (files(folder)["01_sir.ipynb"] == saved) == is_work
 
 
+@pytest.mark.skipif(os.name == "nt", reason="making a link needs special rights")
+def test_a_link_that_someone_made_is_not_replaced(release, folder, tmp_path):
+    update(folder)
+    link = folder / "01_sir.ipynb"
+    link.symlink_to(link.rename(tmp_path / "elsewhere.ipynb"))
+    release(2)
+    update(folder)
+    assert link.is_symlink() and (folder / "01_sir.new.ipynb").is_file()
+
+
 def test_a_handout_stays_one_when_its_student_updates_it(release, folder):
     update(folder, "--no-solutions")
     edit(folder / "01_sir.ipynb")
