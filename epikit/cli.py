@@ -93,7 +93,9 @@ def _lab(options: argparse.Namespace) -> None:
         root = root.parent  # start.py works in place, with docs/ and epikit/ in reach
     else:
         copy_lessons(options.folder)
-    first = min(options.folder.glob("[0-9]*.ipynb"), default=root)  # a teacher may have cut some
+    # A teacher may have cut the first lesson. A copy of one has a longer name.
+    lessons = options.folder.glob("[0-9]*.ipynb")
+    first = min(lessons, key=lambda path: (path.name[:2], len(path.name)), default=root)
     _open_lab(root, first, options.port, browser=not options.no_browser)
 
 

@@ -75,7 +75,7 @@ def copy_lessons(
     for name, lesson in lessons.items():
         if not is_teachers:
             del copies[name].metadata["epikit"]
-        elif source == LESSONS or _is_edited(lesson, origin):
+        elif (source and origin == LESSONS.resolve()) or _is_edited(lesson, origin):
             print(f"Running the solutions of {name} ...", flush=True)
             found = _failures(copies[name], contents.solutions(lesson), files)
             failures += [f"{name}: {why}" for why in found]

@@ -82,7 +82,8 @@ def busy_student():
     notebook.cells.remove(cell_of(notebook, "9.9"))
     cell_of(notebook, "9.10").source = "check(9.10, 7)"
     add(notebook, "9.11", code("x9_11 = 7"), below=False)
-    add(notebook, "9.13", code("week = 5"), below=False)
+    # Twice, so that only the id that is sent can tell these cells from an edit of the lesson's.
+    add(notebook, "9.13", code("week = 5"), code("week = 5"), below=False)
     cell_of(notebook, "9.14").source = f"%pip install none --no-index\n{answer('9.14', 7)}"
     add(notebook, "9.15", code("n = 6"), below=False)
     add(notebook, "9.15", code("n = 7"))
