@@ -85,7 +85,8 @@ def doubling(doubling_time: Any) -> str:
         }
         advice = (
             f"Going from {first} to {last:.0f} in {days} days is a doubling every {right} days; "
-            f"you give {answer:.3g}. Find r first, and mind the brackets."
+            f"you give {answer:.3g}. Find r first, and mind the brackets: only last / first goes "
+            "inside the logarithm. Then divide the logarithm of 2 by r."
         )
         expect(answer, right, advice, slips, rel=0.015)  # room for 0.7 in place of log 2
     total = ek.load("covid19", "Italy").total
@@ -114,7 +115,10 @@ def squares_by_hand(sum_of_squares: Any) -> str:
         @ doubled: "That is the score for doubling. Make the curve triple, and work out the "
         "residuals again.",
     }
-    advice = "The curve runs 3, 9, 27 and so on. A square is x**2 in Python, never x^2."
+    advice = (
+        "The curve runs 3, 9, 27 and so on. Subtract it from the counts, square each residual, "
+        "and add them up. A square is x**2 in Python, never x^2."
+    )
     expect(sum_of_squares, right, advice, slips, within=0.5)
     return (
         f"Tripling beats doubling by far. Notice that the last day supplies "

@@ -120,10 +120,14 @@ def many_steps(simulate: Any) -> str:
         if len(answer) != len(right):
             raise Wrong(
                 f"With steps = {case[-1]}, the list should hold {len(right)} numbers: the starting "
-                f"I, and one more for each step. Yours holds {len(answer)}."
+                f"I, and one more for each step. Yours holds {len(answer)}. Start a new list "
+                "inside your function, and append to it once in each step."
             )
         if near(answer, right, within=2) and near(answer, np.round(answer), within=1e-9):
-            raise Wrong("Do not round to whole people. With small steps, the flows would vanish.")
+            raise Wrong(
+                "Do not round to whole people, here or in `next_day`. With short steps, the flows "
+                "would round to zero."
+            )
         at = np.flatnonzero(~np.isclose(answer, right, rtol=1e-4))[0]
         raise Wrong(
             f"In the list from simulate{case}, item [{at}] should be {right[at]:g}, but yours is "

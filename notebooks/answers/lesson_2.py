@@ -52,7 +52,15 @@ def judge_residuals(residuals: Any, params: np.ndarray, counts: np.ndarray) -> N
     t = np.arange(1, len(counts) + 1)
     curve = ek.BiswasRoy(m, n, lam).new_cases(t.astype(float))
     right = counts - curve
-    answer = call(residuals, params.copy(), counts.copy())
+    try:
+        answer = call(residuals, params.copy(), counts.copy())
+    except Wrong as crash:
+        if not isinstance(crash.__cause__, ValueError):
+            raise
+        raise Wrong(
+            f"{crash}\nWhat to check: `params` holds three values, and your array of days must be "
+            "as long as `counts`. `np.arange` stops before its second argument."
+        ) from crash.__cause__
     if isinstance(answer, Real):
         raise Wrong(
             "Your function returns one number. Return an array with a residual for every day, "
@@ -132,7 +140,7 @@ def judge_fit(fit_curve: Any, country: str, start: list[float]) -> list[float]:
         raise Wrong(
             f"For the counts of {country}, from the start {start}, the best m, n and lam are "
             f"{ours}. You give {theirs}. Check that `least_squares` gets your function's own "
-            "`counts` and `start`, and that you return the parameters in that order."
+            "`counts` and `start`, and that you return the parameters in that order, unrounded."
         )
     if near(rmse, fit.rmse, rel=0.003):
         return [*params, rmse]
@@ -349,8 +357,9 @@ def days_without_a_report(inflation: Any) -> str:
     expect(inflation, right, advice, mistakes, rel=0.015, share=True)
     size = final_size(sars.asfreq("D"))
     return (
-        f"Divide the first size by {right:.2f} and {round(size, -1):,.0f} becomes "
-        f"{round(size / right, -1):,.0f}, very near the fit to the spread counts."
+        f"Dividing the final size of {round(size, -1):,.0f} by {right:.2f} gives "
+        f"{round(size / right, -1):,.0f}. That is very near the final size that we got by "
+        "spreading each increase over its gap."
     )
 
 
