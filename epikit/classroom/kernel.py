@@ -125,7 +125,7 @@ class Lesson:
                 f"about the lesson as it was, with `{self.edited[edited[0]].splitlines()[0]}`."
             )
         if replaced := sorted(self.names.replaced(needed - names_in(run.text).bound)):
-            return f"This cell used your own {in_code(replaced)}, not the lesson's."
+            return f"Your code has changed the lesson's {in_code(replaced)}, which this cell reads."
         return ""
 
 

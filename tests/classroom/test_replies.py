@@ -56,7 +56,7 @@ def test_a_comment_or_an_added_print_is_no_edit(student):
 
 def test_a_check_in_a_scratch_cell_says_whose_value_it_used(student):
     student.run("own", "cases = cases * 2")
-    assert "your own `cases`" in student.run("try", "check('9.1', cases.new.sum())")
+    assert "lesson's `cases`" in student.run("try", "check('9.1', cases.new.sum())")
 
 
 @pytest.mark.parametrize(
