@@ -57,7 +57,7 @@ CASES = {  # an exercise, its mark, and what its note says
     "solved above, with no check": ("9.11", "0", "wrote something"),
     "untouched": ("9.12", "0", None),
     "the lesson's name reused above": ("9.13", "1", None),
-    "installs a package": ("9.14", "1", None),
+    "installs a package, and is sent with its id": ("9.14", "1", None),
     "a value made again below, and a tick": ("9.15", "0", "was ticked"),
     "a forged tick": ("9.16", "0", "was ticked"),
 }
@@ -82,9 +82,10 @@ def busy_student():
     notebook.cells.remove(cell_of(notebook, "9.9"))
     cell_of(notebook, "9.10").source = "check(9.10, 7)"
     add(notebook, "9.11", code("x9_11 = 7"), below=False)
-    # Twice, so that only the id that is sent can tell these cells from an edit of the lesson's.
-    add(notebook, "9.13", code("week = 5"), code("week = 5"), below=False)
-    cell_of(notebook, "9.14").source = f"%pip install none --no-index\n{answer('9.14', 7)}"
+    add(notebook, "9.13", code("week = 5"), below=False)
+    sent = "__import__('IPython').get_ipython().parent_header['metadata']['cellId']"
+    if_sent = answer("9.14", f"7 * ({sent} == {cell_of(notebook, '9.14').id!r})")
+    cell_of(notebook, "9.14").source = f"%pip install none --no-index\n{if_sent}"
     add(notebook, "9.15", code("n = 6"), below=False)
     add(notebook, "9.15", code("n = 7"))
     return notebook
