@@ -271,9 +271,10 @@ def against_sir(sir_population: Any, sir_peak_day: Any) -> str:
     advice = "N is right. The peak day is the fit's .model.peak_day."
     expect(day, sir.model.peak_day, advice, mistakes, within=0.6, name="sir_peak_day")
     return (
-        f"SIR needs an Italy of {round(sir.model.N, -3):,.0f} people, fewer than were to fall ill "
-        f"by May. Its RMSE is {sir.rmse / fit_of().rmse:.1f} times the birth-and-death fit's, and "
-        f"it peaks on day {sir.model.peak_day:.0f}, though the counts were still rising on day 56."
+        f"SIR needs an Italy of {round(sir.model.N, -3):,.0f} people, but Italy had more cases "
+        f"than that by May. SIR's RMSE is {sir.rmse / fit_of().rmse:.1f} times the birth-and-death "
+        f"fit's. It peaks on day {sir.model.peak_day:.0f}, though the active cases were still "
+        "rising on day 56."
     )
 
 

@@ -237,7 +237,7 @@ def six_fits(backtest: Any) -> str:
 def long_memory(reason: Any) -> str:
     replies = {
         "a": "Cases rise whenever λ is above μ, even as λ falls. Italy's rose with b > 0.",
-        "b": "The removed cases are added to predictions after the fit, so cannot move b.",
+        "b": "Those cases are added back only after the fit, so they cannot change b.",
         "c": "Every row has the same weight, and the large, late counts matter most in practice.",
         "d": "Ten days of fall could not outweigh the weeks of rise before them.",
     }

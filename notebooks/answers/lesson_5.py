@@ -257,8 +257,8 @@ def steady_beds(beds_in_use: Any) -> str:
     otherwise = "Find one day's admissions, then count how many days' worth are in hospital."
     expect(beds_in_use, right, otherwise, mistakes)
     return (
-        "While cases are rising, this is an overestimate, because today's patients come from the "
-        "smaller counts of 10 to 20 days ago."
+        "If cases are still rising, fewer beds than this are in use. Today's patients fell ill "
+        "10 to 20 days ago, when there were fewer new cases."
     )
 
 
@@ -300,9 +300,9 @@ def against_birth_and_death(totals_on_20_june: Any) -> str:
         expect(basu, right[1], how, rel=0.002)
         errors += [total / happened - 1 for total in right]
     return (
-        "From 10 April the floor is no help: birth and death is off by {:+.0%}, and Basu by "
-        "{:+.0%}. From 20 April, once the floor shows in the counts, they are off by {:+.0%} and "
-        "{:+.0%}."
+        "With the counts up to 10 April, the floor is no help: the birth-and-death model's error "
+        "is {:+.0%}, and Basu's is {:+.0%}. With ten more days of counts, the errors are {:+.0%} "
+        "and {:+.0%}."
     ).format(*errors)
 
 

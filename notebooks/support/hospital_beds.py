@@ -79,9 +79,9 @@ def flow_diagram() -> None:
     arrow((-2.8, 3.6), (-2.8, 7), (-1, 7))
     for x, y, text in [
         (-3.2, 2.2, "new infections:\n$T$ a day from each\nperson in $I$, $A$ and $S$"),
-        (6.4, 10.6, f"{model.f_a:.0%}"),
+        (4.8, 10.6, f"$f_a$ = {model.f_a:.0%}"),
         (6.4, 5.6, f"{1 - model.f_a:.0%}"),
-        (13.4, 2.6, f"{model.f_H:.0%} after\n$h$ = {model.h} days"),
+        (11.9, 2.6, f"$f_H$ = {model.f_H:.0%} after\n$h$ = {model.h} days"),
         (26, -0.7, r"$\delta_H$ a day"),
         (11, -1.8, r"$\delta_S$ a day, from every slot"),
     ]:
