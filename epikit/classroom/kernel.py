@@ -176,7 +176,8 @@ class Kernel:
         self.latest_runs[cell_id or run] = run
         imported = IMPORTS_CHECK.search(run.text)
         if imported and (self.lesson is None or self.lesson.module != imported[1]):
-            self.shell.user_ns_hidden[LESSON] = Lesson(imported[1], self.shell.user_ns)
+            lesson = self.shell.user_ns_hidden[LESSON] = Lesson(imported[1], self.shell.user_ns)
+            lesson.names.keep(["exit", "quit", "open", "get_ipython"])  # IPython has its own
         if self.lesson:
             run.author, run.cell = self.lesson.cells.identify(run.text, cell_id)
             if imported and run.author == "unknown":

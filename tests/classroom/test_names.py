@@ -65,6 +65,11 @@ def test_a_name_that_no_later_cell_needs_brings_no_note(new_student):
         assert student.names["spare"] == 5
 
 
+def test_ipythons_own_names_are_not_taken_for_the_students(student):
+    shown = student.answer("9.1", "exit, quit, open\n%pwd\nanswer = 60")
+    assert shown.endswith("Sixty.")
+
+
 def test_a_deleted_name_and_a_drawn_from_generator_come_back(student):
     student.run("own", "del cases\nfirst = rng.integers(1000)")
     assert student.run("report").startswith(REPORT)
