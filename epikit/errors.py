@@ -20,6 +20,10 @@ class RandomModelError(DataError):
     """A model that changes from call to call, which no other parameter values would fix."""
 
 
+class RowsError(DataError):
+    """A sound file, of which `where=` or `line_list=` must say which rows count, and how."""
+
+
 def unknown(kind: str, name: object, known: Iterable[object]) -> DataError:
     """The error for a name that is not among the `known` ones, with the nearest spelling."""
     choices = [str(choice) for choice in known]

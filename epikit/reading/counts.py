@@ -136,7 +136,8 @@ def _parts(layout: Layout, name: str, rows: np.ndarray) -> pd.DataFrame | None:
         found = {part: _parts(layout, part, rows) for part in layout.sums[name]}
         if blank := [part for part, parts in found.items() if parts is None]:
             layout.doubt(f"There are no counts in {some(blank)} to add to the others.")
-        return side_by_side([parts for parts in found.values() if parts is not None])
+        filled = [parts for parts in found.values() if parts is not None]
+        return side_by_side(filled) if filled else None
     if layout.indicator:
         rows = rows[layout.column(layout.indicator)[rows] == name]
     values = _values(layout, name, rows)
@@ -353,8 +354,7 @@ def _falls_far(values: np.ndarray, falls: int, moves: int) -> bool:
 
 def case_table(found: dict[Key, pd.Series], notes: list[str]) -> pd.DataFrame:
     given = pd.DataFrame({f"{kind} {what}": s for (what, kind), s in found.items()}).sort_index()
-    reported = ~np.isnan(given.to_numpy()).all(axis=1)
-    inside = _from_first(reported) & _from_first(reported[::-1])[::-1]
+    inside = given.ffill().notna().any(axis=1) & given.bfill().notna().any(axis=1)
     if not inside.all():
         notes.append(f"Left out rows with no counts at either end: {dated(given.index[~inside])}.")
         given = given[inside]
@@ -363,8 +363,8 @@ def case_table(found: dict[Key, pd.Series], notes: list[str]) -> pd.DataFrame:
         column = RUNNING.get(measure, measure)
         total, new = given.get(f"total {measure}"), given.get(f"new {measure}")
         cases[column] = new.cumsum() if total is None else total
-        known = ~np.isnan(cases[column].to_numpy())
-        if len(blank := index[~known & _from_first(known)]):  # earlier blanks are not worth a note
+        # Blanks before the first count are not worth a note.
+        if len(blank := index[cases[column].isna() & cases[column].ffill().notna()]):
             short = " Later totals leave those rows out." if total is None else ""
             notes.append(f"No count of {measure} for {dated(blank)}: left unknown.{short}")
         if measure == "cases":
@@ -379,10 +379,6 @@ def case_table(found: dict[Key, pd.Series], notes: list[str]) -> pd.DataFrame:
             notes.append(f"The column {column} is negative on {dated(index[negative])}.")
     _note_gaps(index, "new cases" in given and "total cases" not in given, notes)
     return pd.DataFrame(kept, index, dtype=float)
-
-
-def _from_first(marked: np.ndarray) -> np.ndarray:
-    return marked.cumsum() > 0
 
 
 def _increase(total: pd.Series, given: pd.Series | None, notes: list[str]) -> pd.Series:

@@ -13,7 +13,7 @@ import zipfile
 import zlib
 from array import array
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from itertools import chain, islice, zip_longest
 from pathlib import Path
@@ -26,6 +26,7 @@ from epikit.reading import dates, names, numbers
 
 LIMIT_MB = 120  # what stays within Binder's 2 GB; see tools/benchmarks/reading.py
 UNNAMED = "the file"
+_TABLE_FILE = re.compile(r"(?i)(^|/)[^./][^/]*\.(csv|tsv|txt|xlsx)$")
 _PACKED: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _DAMAGED = (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error, lzma.LZMAError)
 _SAVE = "Open it in a spreadsheet and save it as .xlsx or .csv."
@@ -61,12 +62,10 @@ def contents(source: Any, name: str = UNNAMED) -> Iterator[tuple[str, bytes]]:
         if name == UNNAMED and isinstance(getattr(source, "name", None), str):
             name = Path(source.name).name
         try:
-            data = _limited(source, name)
-        except DataError:
-            raise
+            data = source.read(int(LIMIT_MB * 1e6) + 1)
         except (ValueError, *_DAMAGED) as error:
             raise DataError(f"Cannot read {name} ({error}). Give its path instead.") from None
-        yield from _unpacked(name, data)
+        yield from contents(data.encode(errors="replace") if isinstance(data, str) else data, name)
     else:
         raise DataError(
             f"Cannot read a {type(source).__name__}. Give a path, bytes, an open file or a list "
@@ -76,9 +75,7 @@ def contents(source: Any, name: str = UNNAMED) -> Iterator[tuple[str, bytes]]:
 
 def _opened(path: str) -> IO[bytes]:
     if re.match(r"(?i)\s*((https?|ftp)://|www\.)", path):
-        raise DataError(
-            f"{path} is a web address, and nothing is downloaded. Save the file and give its path."
-        )
+        raise DataError(f"{path} is a web address, and nothing is downloaded. Save the file first.")
     if "\n" in path.strip():
         raise DataError("This is text, not a path. To read it as a table, give text.encode().")
     try:
@@ -100,10 +97,10 @@ def _check_size(size: int, name: str) -> None:
         )
 
 
-def _limited(file: IO[Any], name: str) -> bytes:
+def _limited(file: IO[bytes], name: str) -> bytes:
     data = file.read(int(LIMIT_MB * 1e6) + 1)
     _check_size(len(data), name)
-    return data.encode("utf-8", "replace") if isinstance(data, str) else data
+    return data
 
 
 def _unpacked(name: str, data: bytes) -> Iterator[tuple[str, bytes]]:
@@ -119,11 +116,7 @@ def _unpacked(name: str, data: bytes) -> Iterator[tuple[str, bytes]]:
             if "xl/workbook.xml" in archive.namelist():
                 yield name, data
                 return
-            tables = [
-                member
-                for member in archive.namelist()
-                if re.search(r"(?i)(^|/)[^./][^/]*\.(csv|tsv|txt|xlsx)$", member)
-            ]
+            tables = list(filter(_TABLE_FILE.search, archive.namelist()))
             if not tables:
                 raise DataError(f"There is no CSV or .xlsx table in {name}. {_SAVE}")
             for member in tables:
@@ -168,11 +161,9 @@ def _encoding(data: bytes) -> str:
         if high_bytes.count(0) > len(high_bytes) / 2:
             return unmarked
     # One stray byte does not make a UTF-8 file something else.
-    decoder, good, bad = codecs.getincrementaldecoder("utf-8")("replace"), 0, 0
-    for start in range(0, len(data), 2**20):
-        text = decoder.decode(data[start : start + 2**20])
-        bad += text.count("\ufffd")
-        good += len(text) - len(text.encode("ascii", "ignore")) - text.count("\ufffd")
+    text = codecs.getincrementaldecoder("utf-8")("replace").decode(data)
+    bad = text.count("\ufffd")
+    good = len(text) - len(text.encode("ascii", "ignore")) - bad
     return "cp1252" if bad > good else "utf-8-sig"
 
 
@@ -182,11 +173,14 @@ class Grid:
     header: list[str]
     cells: np.ndarray  # of str, a row for each line that is not blank
     lines: np.ndarray
-    overfull: list[int]  # rows that had more cells than the header
+    overfull: list[int]  # the lines that had more cells than the header
     delimiter: str  # "" for a sheet
 
     def column(self, name: str) -> np.ndarray:
         return self.cells[:, self.header.index(name)]
+
+    def only(self, rows: np.ndarray) -> "Grid":
+        return replace(self, cells=self.cells[rows], lines=self.lines[rows])
 
     def where(self, row: int) -> str:
         return f"line {self.lines[row]} of {self.name}"
@@ -357,7 +351,7 @@ def _grid(name: str, rows: Iterator[Row], delimiter: str) -> Grid:
             if not any(row):
                 continue
             if delimiter and any(cell.strip() for cell in row[width:]):
-                overfull.append(len(lines))
+                overfull.append(line)
             row = (row + [""] * width)[:width]
             if len(cells) > _MOST_CELLS:
                 raise DataError(f"There are too many empty columns in {name}. Delete them.")

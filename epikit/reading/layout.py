@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from epikit.errors import DataError
+from epikit.errors import DataError, RowsError
 from epikit.reading import dates, names, numbers
 from epikit.reading.files import Grid, dated_columns
 from epikit.reading.options import CHECK, COUNT_ROLES, MOST_CALLS, ROLE_OF, Options, as_list, some
@@ -476,7 +476,8 @@ def check_roles(layout: Layout) -> None:
             f"in the name of a column. Its counts are: {some(candidates, 60)}."
         )
     if tied := [role for role in layout.ties if role in CASE_ROLES]:
-        raise DataError(_tie(layout, tied[0]) + or_patients)
+        kind = RowsError if layout.indicator and not layout.across else DataError
+        raise kind(_tie(layout, tied[0]) + or_patients)
     whole = [name for name in candidates if not _looks_like_rate(layout, name)]
     whole = [name for name in whole if not names.measure(name)]
     advice = "Name it in columns=, under the role 'new', or 'total' for a running total."

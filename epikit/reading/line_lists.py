@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from epikit.errors import DataError
+from epikit.errors import DataError, RowsError
 from epikit.reading import names, numbers
 from epikit.reading.layout import Layout, each
 from epikit.reading.options import CHECK, dated, some
@@ -72,7 +72,7 @@ def check_not_patients(layout: Layout) -> None:
     """Refuse a line list that was not given as one."""
     if layout.across or layout.options.counts or not (sign := _sign_of_patients(layout)):
         return
-    raise DataError(
+    raise RowsError(
         f"{sign}, so each row seems to be one patient. To count them by date, give "
         "line_list=True. If a column does hold counts, give it a role in columns=."
     )

@@ -116,8 +116,7 @@ def read_cases(
             raise DataError(
                 f"Found no dates in {layout.grid.name}. Its columns are: "
                 f"{some(layout.grid.header, 60)}. Give the one with dates or day numbers the role "
-                "'date' in columns=. Each of its cells must hold one date, such as 2020-03-25, "
-                "or one number."
+                "'date' in columns=. Each cell must hold one number, or a date like 2020-03-25."
             )
         for key, values in counts.read(layout).items():
             found[key] = _joined(found, key, values, layouts)

@@ -2,14 +2,13 @@
 
 import re
 from collections.abc import Collection, Iterator
-from dataclasses import replace
 from difflib import get_close_matches
 from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from epikit.errors import DataError, in_code
+from epikit.errors import DataError, RowsError, in_code
 from epikit.reading import names, numbers
 from epikit.reading.files import Grid, fill_merged_cells, written
 from epikit.reading.layout import MOST_KINDS, OR_PATIENTS, Layout, each
@@ -47,8 +46,8 @@ def narrowed(tables: list[Grid], options: Options, notes: list[str]) -> list[Gri
             raise DataError(f"The list for {name!r} is empty. Choose from: {some(present, 30)}.")
         if not any(map(numbers.is_number, kept)):  # 2021 is no misspelling of 2012
             _note_strays(texts, kept, notes)
-        tables = [_with_rows(table, _among(cells, kept)) for table, cells in columns]
-        tables = [table for table in tables if len(table.cells)]
+        masks = [(table, _among(cells, kept)) for table, cells in columns]
+        tables = [table.only(rows) for table, rows in masks if rows.any()]
         among += f" {'and' if among else 'where'} {name} is {some(kept)}"
     return tables
 
@@ -62,11 +61,6 @@ def _key(text: str) -> object:
 
 def _among(texts: np.ndarray, wanted: Collection[str]) -> np.ndarray:
     return pd.Index(texts, dtype=object).isin(wanted)  # np.isin is far slower on text
-
-
-def _with_rows(table: Grid, keep: np.ndarray) -> Grid:
-    overfull = np.flatnonzero(np.isin(np.flatnonzero(keep), table.overfull)).tolist()
-    return replace(table, cells=table.cells[keep], lines=table.lines[keep], overfull=overfull)
 
 
 def _note_strays(column: np.ndarray, kept: Collection[str], notes: list[str]) -> None:
@@ -133,7 +127,7 @@ def _check_one_region(layout: Layout) -> None:
     if options.line_list:
         layout.note(f"Counted the patients of every {column} together: {some(known)}.")
     elif names.says(names.SUBJECT, column) and "region" not in options.columns:
-        raise DataError(f"In {layout.grid.name}, {options.choice_of(column, known)}")
+        raise RowsError(f"In {layout.grid.name}, {options.choice_of(column, known)}")
     else:
         raise DataError(
             f"There are {len(known)} regions in {layout.grid.name}, by {column!r}: "
@@ -170,7 +164,7 @@ def _search(layout: Layout, region: str, rows: np.ndarray) -> tuple[str, np.ndar
 def check_rows(layout: Layout) -> None:
     """Refuse a row that was meant as data and cannot be read; name the sums that are left out."""
     grid = layout.grid
-    if overfull := np.intersect1d(grid.overfull, layout.rows).astype(int).tolist():
+    if len(overfull := layout.rows[np.isin(grid.lines[layout.rows], grid.overfull)]):
         raise DataError(
             f"There are more cells on {grid.where(overfull[0])} than names in the header. Put "
             'quotation marks round cells with a comma in them ("1,234"), or name every column.'
@@ -258,10 +252,8 @@ def by_date(layout: Layout, rows: np.ndarray, when: pd.Index, values: np.ndarray
     return table.loc[:, np.isfinite(table.to_numpy()).any(axis=0)].sort_index()
 
 
-def side_by_side(tables: list[pd.DataFrame]) -> pd.DataFrame | None:
+def side_by_side(tables: list[pd.DataFrame]) -> pd.DataFrame:
     """The parts of several series as the parts of one."""
-    if not tables:
-        return None
     index = pd.concat(tables, axis=1, sort=True).index
     return pd.concat([table.reindex(index, fill_value=_ABSENT) for table in tables], axis=1)
 
@@ -289,8 +281,6 @@ def _splitting(
     """Each of the columns, in turn, that tells apart rows which the key and those before do not."""
     key = pd.factorize(key)[0]
     for name in dict.fromkeys(columns):
-        if key.max() + 1 == len(rows):
-            return
         label = layout.column(name)[rows]
         codes, known = pd.factorize(label)
         finer = pd.factorize(key * len(known) + codes)[0]
@@ -331,7 +321,7 @@ def _whole(layout: Layout, table: pd.DataFrame, name: str) -> str | None:
     if expected or (len(sizes) > 2 and misfit <= 0.001):
         return largest
     if layout.options.repeats != "add" and (doubtful := _may_be_whole(layout, sizes, name)):
-        raise DataError(
+        raise RowsError(
             f"The rows with {name} {doubtful[0]!r} may or may not include the other rows. If they "
             f"do, give {layout.options.calls('where', name, doubtful[:1])}. If not, list the "
             "rows to add up in where=, or set repeats to 'add'."
@@ -370,7 +360,7 @@ def _each_age_once(
         if present not in spare:
             groups = {group: span for group, span in spans.items() if group in present}
             if (chosen := _fewest_groups(groups)) is None:
-                raise DataError(
+                raise RowsError(
                     f"The groups {in_code(names.overlap(groups) or ())} in {name!r} overlap, "
                     "and no choice of groups counts each age once. List the groups to add up in "
                     f"where=, from: {some(spans, 60)}."
@@ -407,13 +397,13 @@ def _repeated(layout: Layout, rows: np.ndarray, key: np.ndarray, cause: str) -> 
     for name, label in _splitting(layout, unused, rows, key):
         other_date = name in layout.dated and not names.says(names.NOT_THE_DATE, name)
         if other_date or (name in layout.series and not layout.is_flag(name)):
-            return DataError(
+            return RowsError(
                 f"{cause}, and {name!r} tells them apart. If it holds the time, give it the role "
                 "'date' in columns= (and for week numbers, set weeks). If the rows are different "
                 f"sources or editions, choose one with where=. {last_resort}"
             )
         values = sorted(pd.unique(label), reverse=name in layout.dated)  # the latest edition first
-        return DataError(f"{cause}, and {layout.options.choice_of(name, values)}")
+        return RowsError(f"{cause}, and {layout.options.choice_of(name, values)}")
     return DataError(f"{cause}. {last_resort}")
 
 

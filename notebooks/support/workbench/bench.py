@@ -11,13 +11,14 @@ from matplotlib.figure import Figure
 
 import epikit as ek
 from epikit import plots
+from epikit.errors import RowsError
 from epikit.reading import Outline, outline
 from epikit.widgets import Panel
 from epikit.widgets.panel import request
 from epikit.widgets.saved_work import SavedWork
 from support.workbench import figure, files, page
 from support.workbench.choices import Choices, shipped
-from support.workbench.form import Form, asks_for_rows, look, offer, row
+from support.workbench.form import Form, look, offer, row
 from support.workbench.results import Results
 
 MODELS = (
@@ -177,14 +178,14 @@ class Workbench(Panel):
         try:
             if not self._needs_a_region(choices, regions):
                 self._read(choices)
+        except RowsError:
+            pass  # a file whose rows have yet to be chosen is sound
         except ek.DataError as error:
-            # A file whose rows have yet to be chosen is sound.
-            if not asks_for_rows(str(error)):
-                self._doubtful, self.anyway.layout.display = choices, None
-                raise ek.DataError(
-                    f"{error}\nBelow is still the table that you had. To pick the columns and "
-                    f"settings of {choices.name} yourself, open it anyway."
-                ) from None
+            self._doubtful, self.anyway.layout.display = choices, None
+            raise ek.DataError(
+                f"{error}\nBelow is still the table that you had. To pick the columns and "
+                f"settings of {choices.name} yourself, open it anyway."
+            ) from None
         self._take(choices)
 
     def _take(self, choices: Choices) -> None:
@@ -234,7 +235,7 @@ class Workbench(Panel):
         try:
             self._work(earlier)
         except ek.DataError as error:
-            self.form.unfold_for(str(error))
+            self.form.unfold_for(error)
             raise
         finally:  # results that no longer match the controls would mislead
             self.notes.value = self._shown_notes

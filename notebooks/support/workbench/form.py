@@ -7,8 +7,8 @@ from typing import Any
 import ipywidgets as widgets
 import pandas as pd
 
+from epikit.errors import DataError, RowsError
 from epikit.reading import Outline
-from epikit.reading.layout import OR_PATIENTS
 from support.workbench.choices import Choices, days_per_row, seasons, targets
 
 AUTO, NONE = "", "\0"  # a dropdown cannot hold None
@@ -54,10 +54,6 @@ def offer(control: Any, options: Sequence[tuple[str, Any]], value: Any) -> None:
         if tuple(control.options) != tuple(options):
             control.options = tuple(options)
         control.value = value if value in dict(options).values() else options[0][1]
-
-
-def asks_for_rows(error: str) -> bool:
-    return "where=" in error or "line_list=" in error.removesuffix(OR_PATIENTS)
 
 
 def _foldable(label: str, *children: Any) -> tuple[Any, Any]:
@@ -140,13 +136,13 @@ class Form:
         for control in self.controls.values():
             control.observe(clicked, "value")
 
-    def unfold_for(self, error: str) -> None:
+    def unfold_for(self, error: DataError) -> None:
         """Show the controls for the arguments that an error names."""
-        if asks_for_rows(error):
+        if isinstance(error, RowsError):
             self.rows_shown.value = True
-        elif "columns=" in error:
+        elif "columns=" in str(error):
             self.columns_shown.value = True
-        if any(f"{name}=" in error for name in SETTINGS):
+        if any(f"{name}=" in str(error) for name in SETTINGS):
             self.settings_shown.value = True
 
     def show_rows(self, choices: Choices, offered: dict[str, list[str]]) -> None:
