@@ -127,16 +127,14 @@ def _check_within_a_year(share: float) -> None:
 
 def _daily_weights(serial_interval: Any) -> Array:
     """w(0), w(1), ..., from the weights themselves or from a SciPy distribution."""
-    if hasattr(serial_interval, "freeze"):
-        raise DataError(f"The serial interval's distribution lacks its parameters. {HOW}")
-    if hasattr(serial_interval, "cdf"):
-        w = _rounded_to_days(serial_interval)
-    else:
-        w = _checked(serial_interval)
+    to_weights = _rounded_to_days if hasattr(serial_interval, "cdf") else _checked
+    w = to_weights(serial_interval)
     return w / w.sum()
 
 
 def _rounded_to_days(distribution: Any) -> Array:
+    if hasattr(distribution, "freeze"):
+        raise DataError(f"The serial interval's distribution lacks its parameters. {HOW}")
     if _is_shifted_by_mistake(distribution):
         raise DataError(
             "SciPy reads this distribution's second number as a shift, not as a scale or a "
@@ -164,8 +162,6 @@ def _is_shifted_by_mistake(distribution: Any) -> bool:
 
 
 def _checked(weights: Any) -> Array:
-    if callable(weights):
-        raise DataError(f"A function is not a serial interval: give what it returns. {HOW}")
     try:
         w = np.asarray(weights, dtype=float)
     except (TypeError, ValueError):
@@ -177,9 +173,7 @@ def _checked(weights: Any) -> Array:
     if w.size == 2 and w.min() > 1:
         raise DataError(f"A mean and a standard deviation are not yet a serial interval. {HOW}")
     if isinstance(weights, pd.Series) and list(weights.index) != list(range(w.size)):
-        raise DataError(
-            "A Series of weights must be indexed by days 0, 1, 2, ..., leaving none out."
-        )
+        raise DataError("A Series of weights must be indexed by days 0, 1, 2, ..., with no gap.")
     if w[0] > 0:
         raise DataError(
             f"The first weight, {w[0]:.3g}, is for day 0, and must be 0: the method needs a case "

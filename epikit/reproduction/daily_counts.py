@@ -162,9 +162,7 @@ def daily_cases(cases: pd.DataFrame, w: Array) -> Daily:
 
 
 def _column(cases: pd.DataFrame, name: str, t: Array) -> pd.Series:
-    if name not in cases:
-        return pd.Series(np.nan, t.astype(int))
-    return pd.Series(column_of(cases, name), t.astype(int))
+    return pd.Series(column_of(cases, name) if name in cases else np.nan, t.astype(int))
 
 
 def _swapped_columns(new: pd.Series, total: pd.Series) -> list[str]:
