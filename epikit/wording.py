@@ -8,6 +8,8 @@ from html import escape
 
 import pandas as pd
 
+from epikit.errors import DataError
+
 
 def digits(value: float, count: int = 4) -> str:
     """A number as people write it.
@@ -29,6 +31,11 @@ def digits(value: float, count: int = 4) -> str:
     power_of_ten = math.floor(math.log10(abs(rounded)))
     decimals = max(count - 1 - power_of_ten, 0)
     return f"{rounded:,.{decimals}f}"
+
+
+def explained(error: Exception) -> str:
+    """An error's message. Python's own, such as a KeyError's, make no sense without their kind."""
+    return str(error) if isinstance(error, DataError) else f"{type(error).__name__}: {error}"
 
 
 def wrapped(sentence: str) -> str:

@@ -25,6 +25,7 @@ from epikit.forecasting.weeks import (
     with_total,
 )
 from epikit.progress import with_progress
+from epikit.wording import explained
 
 Row = dict[str, Any]
 Regions = Mapping[str, pd.DataFrame]
@@ -93,9 +94,7 @@ def backtest(
     for name, forecaster in named.items():
         at_once = together and forecaster is not baseline
         for group in [regions] if at_once else [{region: regions[region]} for region in regions]:
-            jobs.append(
-                (name, forecaster, group, {one: when[one] for one in group}, weeks, at_once)
-            )
+            jobs.append((name, forecaster, group, when, weeks, at_once))
     rows: Iterable[Row] = _run(jobs, executor)
     if progress:
         rows = with_progress(rows, len(named) * sum(map(len, when.values())) * weeks)
@@ -120,14 +119,12 @@ def _replay(
                 if date not in totals[region].index:
                     raise DataError("No total was reported on this date.")
                 with replaying():
-                    quantiles = as_quantiles(
-                        _rows_of(region, said()) if together else said(), weeks
-                    )
+                    answer = _rows_of(region, said()) if together else said()
+                quantiles = as_quantiles(answer, weeks)
                 failure = ""
             except Exception as error:
                 quantiles = np.full((weeks, len(LEVELS)), np.nan)
-                kind = "" if isinstance(error, DataError) else f"{type(error).__name__}: "
-                failure = f"{kind}{error}"
+                failure = explained(error)
             for week in range(1, weeks + 1):
                 row = {"forecaster": name, "region": region, "date": date, "week": week}
                 row |= {"week_end": edges[week], "observed": observed[week - 1], "failure": failure}

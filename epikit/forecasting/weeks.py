@@ -26,10 +26,9 @@ def with_total(cases: pd.DataFrame) -> pd.DataFrame:
     """The case table by plain dates, with `total` added up from `new` if it has none."""
     cases = as_case_table(cases)
     clock_of(cases)  # refuses rows that are out of order
-    if isinstance(cases.index, pd.DatetimeIndex) and (
-        cases.index.tz or not cases.index.is_normalized
-    ):
-        cases = cases.set_axis(cases.index.tz_localize(None).normalize())
+    index = cases.index
+    if isinstance(index, pd.DatetimeIndex) and (index.tz or not index.is_normalized):
+        cases = cases.set_axis(index.tz_localize(None).normalize())
     if "total" in cases:
         return cases
     if "new" not in cases:
@@ -129,14 +128,11 @@ def about_the_table(cases: pd.DataFrame, last_week_reported: bool) -> list[str]:
     """Notes on how the table was read, and on reports that are missing from it."""
     rows, totals = with_total(cases).index, known_totals(cases)
     notes = [*about_index(rows), doubt_about_total("total", totals.to_numpy())]
-    blank = (rows > totals.index[-1]).sum()
-    if blank:
+    if blank := (rows > totals.index[-1]).sum():
         which = "row has" if blank == 1 else f"{blank} rows have"
         notes.append(f"The last {which} no total, so the forecast starts from the row before.")
-    if (
-        "total" not in as_case_table(cases)
-        and (rows >= totals.index[0]).sum() > len(totals) + blank
-    ):
+    has_holes = (rows >= totals.index[0]).sum() > len(totals) + blank
+    if has_holes and "total" not in as_case_table(cases):
         notes.append("Blank counts in 'new' were interpolated from the rows on either side.")
     if not last_week_reported:
         notes.append(

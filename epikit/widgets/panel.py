@@ -16,11 +16,11 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from traitlets import validate
 
-from epikit.errors import DataError
 from epikit.plots import dress
 from epikit.released import ReleasedPanel
 from epikit.widgets.controls import SLIDERS, reading
 from epikit.widgets.without_kernel import Still, captioned, notice, picture_bundle
+from epikit.wording import explained
 
 WIDGET_VIEW = "application/vnd.jupyter.widget-view+json"
 
@@ -137,11 +137,8 @@ class Panel(ReleasedPanel, widgets.VBox):
         # The text comes last: its height varies, and must not move a slider under the hand.
         self.children = (self.picture, *rows, self._button_row, self.status, self.error)
         if rows:
-            room = (
-                SCREEN - TEXT - sum(SLIDER if isinstance(row, SLIDERS) else BUTTONS for row in rows)
-            )
-            if self.buttons:
-                room -= BUTTONS
+            controls = sum(SLIDER if isinstance(row, SLIDERS) else BUTTONS for row in rows)
+            room = SCREEN - TEXT - controls - (BUTTONS if self.buttons else 0)
             self.picture.layout.max_height = f"{max(room, SMALLEST_PICTURE)}px"
 
     @validate("children")
@@ -171,10 +168,8 @@ class Panel(ReleasedPanel, widgets.VBox):
             yield
             self.redraw()
             self.error.value = ""
-        except DataError as error:
-            self.error.value = paragraphs(f"⚠ {error}", "epikit-error")
         except Exception as error:
-            self.error.value = paragraphs(f"⚠ {type(error).__name__}: {error}", "epikit-error")
+            self.error.value = paragraphs(f"⚠ {explained(error)}", "epikit-error")
         finally:
             self.is_changing = False
         for still in self._stills:
@@ -296,15 +291,11 @@ def paragraphs(text: str, css_class: str) -> str:
 def rescale(ax: Axes, tallest: float) -> None:
     """Keep a curve of this height in view, moving the axis (which is slow) as seldom as can be."""
     top = ax.get_ylim()[1]
-    drawable = 0 < tallest < 1e100
-    if ax.get_yscale() == "log":
-        if drawable and not top / 1000 < tallest <= top:
-            top = 10 * tallest
-        ax.set_ylim(min(0.5, top / 1000), top)
-    else:
-        if drawable and not top / 6 < tallest <= top:
-            top = 1.6 * tallest
-        ax.set_ylim(0, top)
+    log = ax.get_yscale() == "log"
+    most_slack, headroom = (1000, 10) if log else (6, 1.6)
+    if 0 < tallest < 1e100 and not top / most_slack < tallest <= top:
+        top = headroom * tallest
+    ax.set_ylim(min(0.5, top / most_slack) if log else 0, top)
 
 
 def to_png(rgba: np.ndarray) -> bytes:
