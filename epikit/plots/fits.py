@@ -1,7 +1,7 @@
 """The figures of a fit: its counts and curves with a forecast, and its residuals."""
 
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import Any
 
 import numpy as np
@@ -95,6 +95,15 @@ def unseen(cases: pd.DataFrame, later: pd.DataFrame) -> pd.DataFrame:
     return rows
 
 
+def chosen(kind: str, asked: Any, usual: Collection[str], known: Collection[str]) -> list[str]:
+    """The name or names that the user asked for, or else the usual ones. All must be known."""
+    names = [asked] if isinstance(asked, str) else list(usual if asked is None else asked)
+    for name in names:
+        if name not in known:
+            raise unknown(kind, name, known)
+    return names
+
+
 def plot_fit(
     fit: Estimate,
     until: Any,
@@ -106,15 +115,14 @@ def plot_fit(
     ax: Axes | None,
 ) -> Axes:
     """The work of `Fit.plot`, which describes the arguments."""
-    if isinstance(columns, str):
-        columns = [columns]
-    columns = list(columns or [series.column for series in fit.search.target.series])
     cases = fit.cases
     if later is not None:
         cases = pd.concat([cases, unseen(cases, later)])
-    if until is None:
-        until = cases.index[-1]
-    curves = _curves(fit, until, interval, columns)
+    curves = prediction(fit, cases.index[-1] if until is None else until, interval)
+    for name in curves.columns.intersection(["total", "total_low", "total_high"]):
+        curves[name] -= earlier_cases(fit.cases)  # a new wave is drawn as it was fitted
+    fitted = [series.column for series in fit.search.target.series]
+    columns = chosen("curve", columns or None, fitted, curves.columns)
     counts = observed(cases, columns)
     rows_fitted = len(fit.cases)
     last_fitted = counts.index[rows_fitted - 1]
@@ -122,7 +130,9 @@ def plot_fit(
 
     remark = too_narrow(fit) if interval else ""
     if ax is None:
-        ax = _new_axes(fit, columns, title, log)
+        ylabel = fit.clock.worded("new cases per day") if columns == ["new"] else "people"
+        title = title or f"{type(fit.model).__name__}: counts and fitted curve"
+        ax = figure(title, ylabel, log=log)
         _write_beneath(ax, remark)
     elif title:
         ax.set_title(literal(title), fontsize=11, y=1)
@@ -149,23 +159,6 @@ def plot_fit(
     legend(ax)
     _keep_counts_in_view(ax, counts)
     return ax
-
-
-def _curves(fit: Estimate, until: Any, interval: str | None, columns: list[str]) -> pd.DataFrame:
-    curves = prediction(fit, until, interval)
-    for name in columns:
-        if name not in curves:
-            raise unknown("curve", name, curves.columns)
-    for name in curves.columns.intersection(["total", "total_low", "total_high"]):
-        curves[name] -= earlier_cases(fit.cases)  # a new wave is drawn as it was fitted
-    return curves
-
-
-def _new_axes(fit: Estimate, columns: list[str], title: str | None, log: bool) -> Axes:
-    title = title or f"{type(fit.model).__name__}: counts and fitted curve"
-    if columns == ["new"]:
-        return figure(title, fit.clock.worded("new cases per day"), log=log)
-    return figure(title, log=log)
 
 
 def _write_beneath(ax: Axes, remark: str) -> None:

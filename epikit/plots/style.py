@@ -27,6 +27,7 @@ COLOURS = {
 OTHERS = ("#332288", "#B8860B", "#AA4499", "#44AA99", "#882255", "#777777", "#999933", "#6699CC")
 
 _SUFFIXES = {"bn": 1e9, "M": 1e6, "k": 1e3}
+_IN_FULL = ",.12g"
 _MONTH = 365.25 / 12  # days
 
 
@@ -264,11 +265,7 @@ def short(count: float, position: float | None = None) -> str:
         multiple = round(count / size, 9)
         if abs(multiple) >= 1 and multiple == round(multiple, decimals):
             return f"{multiple:,g}{suffix}"
-    return _in_full(count)
-
-
-def _in_full(count: float) -> str:
-    return f"{count:,.12g}"
+    return f"{count:{_IN_FULL}}"
 
 
 def count_ticks(axis: Axis) -> None:
@@ -295,9 +292,7 @@ def count_ticks(axis: Axis) -> None:
 
 def round_numbers() -> ticker.Locator:
     """Matplotlib's own steps but for 2.5, which gives 17.5 days and 12.5k people."""
-    locator = ticker.AutoLocator()
-    locator.set_params(steps=[1, 2, 5, 10])
-    return locator
+    return ticker.MaxNLocator("auto", steps=[1, 2, 5, 10])
 
 
 class _Counts(ticker.Formatter):
@@ -308,9 +303,7 @@ class _Counts(ticker.Formatter):
         labels = [short(count) for count in values]
         small = all(abs(count) < 10_000 for count in values)
         mixed = any("," in label for label in labels)
-        if small or mixed:
-            return [_in_full(count) for count in values]
-        return labels
+        return [f"{count:{_IN_FULL}}" for count in values] if small or mixed else labels
 
 
 def date_ticks(axis: Axis) -> None:

@@ -6,7 +6,6 @@ from typing import Any
 
 import ipywidgets as widgets
 
-from epikit.clock import Clock
 from epikit.models.base import Parameter
 
 LOG_STEP = 0.01  # in powers of ten
@@ -45,14 +44,10 @@ def slider(
     look = _look(label)
     if step == 1 and not log:
         return widgets.IntSlider(int(value), int(low), int(high), **look)
-    look["readout_format"] = ".4"  # 0.6, not 0.6000
-    if 1e4 <= high < 1e12:
-        look["readout_format"] = ".4r"  # 25000, not 2.5e+4
-    if log:
-        track = _track(math.log10(low), math.log10(high), math.log10(value), LOG_STEP)
-        return widgets.FloatLogSlider(value, **track, **look)
-    track = _track(low, high, value, step or _round_step(low, high))
-    return widgets.FloatSlider(value, **track, **look)
+    # These show 25000 and 0.6, not 2.5e+4 and 0.6000.
+    look["readout_format"] = ".4r" if 1e4 <= high < 1e12 else ".4"
+    kind = widgets.FloatLogSlider if log else widgets.FloatSlider
+    return kind(value, **_track(low, high, value, step, log), **look)
 
 
 def date_slider(label: str, dates: Iterable[Any], value: Any = None) -> Any:
@@ -121,20 +116,6 @@ def reading(control: Any) -> str:
     return ""
 
 
-def parameter_slider(
-    name: str, about: Parameter, value: float, ends: tuple[float, float], clock: Clock
-) -> Any:
-    """A slider for a model's parameter, labelled with its meaning and unit."""
-    label = name
-    if about.meaning:
-        label += f": {about.meaning}"
-    if about.unit:
-        label += f" ({clock.worded(about.unit)})"
-    low, high = ends
-    step = 1 if about.whole else None
-    return slider(label, low, high, value, step, log=about.log and low > 0)
-
-
 def stretch(about: Parameter, values: list[float], wide: bool) -> tuple[float, float]:
     """A useful range round the `values`; if `wide`, it also covers all that is typical."""
     least, most = min(values), max(values)
@@ -166,13 +147,8 @@ def _log_range(about: Parameter, least: float, most: float) -> tuple[float, floa
 
 def move(control: Any, value: float, ends: tuple[float, float]) -> None:
     """Set a slider's value and range at once."""
-    low, high = ends
-    if isinstance(control, widgets.FloatLogSlider):
-        track = _track(math.log10(low), math.log10(high), math.log10(value), control.step)
-    elif isinstance(control, widgets.IntSlider):
-        track = _track(low, high, value, 1)
-    else:
-        track = _track(low, high, value, _round_step(low, high))
+    step = 1 if isinstance(control, widgets.IntSlider) else None
+    track = _track(*ends, value, step, log=isinstance(control, widgets.FloatLogSlider))
     with control.hold_sync():
         # Or the browser would round the value to the old steps, and send that back.
         control.continuous_update = False
@@ -192,13 +168,14 @@ def _look(label: str) -> dict[str, Any]:
 
 
 def _date_label(date: Any) -> str:
-    if hasattr(date, "day"):
-        return f"{date.day} {date:%b %Y}"
-    return f"{date:g}"
+    return f"{date.day} {date:%b %Y}" if hasattr(date, "day") else f"{date:g}"
 
 
-def _track(low: float, high: float, value: float, step: float) -> dict[str, float]:
+def _track(low: float, high: float, value: float, step: float | None, log: bool) -> dict[str, Any]:
     """Steps that land on `value`: the browser shows the nearest step, whatever the kernel holds."""
+    if log:
+        low, high, value, step = math.log10(low), math.log10(high), math.log10(value), LOG_STEP
+    step = step or _round_step(low, high)
     if low < value <= high:
         steps_below = math.floor((value - low) / step + 1e-9)
         low = max(value - steps_below * step, low)

@@ -11,17 +11,19 @@ import pandas as pd
 
 from epikit.cases import as_case_table
 from epikit.clock import Clock
-from epikit.errors import DataError, unknown
+from epikit.errors import DataError
 from epikit.fitting.fitter import fit
 from epikit.fitting.own_models import model_class_of
 from epikit.fitting.result import Fit
 from epikit.models.base import Model
-from epikit.widgets.controls import date_slider, move, parameter_slider, stretch
+from epikit.plots.fits import chosen, unseen
+from epikit.widgets.controls import date_slider, move, slider, stretch
 from epikit.widgets.model_picture import ModelPicture
 from epikit.widgets.panel import Panel
 from epikit.wording import digits
 
 Ranges = Mapping[str, tuple[float, float]]
+Sliders = dict[str, tuple[float, float] | None]  # each parameter's range, if the user gave one
 
 
 def explore(
@@ -78,33 +80,34 @@ def explore(
         columns = [columns]
     if isinstance(subject, Fit):
         best, model = subject, subject.model
-        names = _names(model, parameters, usual=list(best.found.values))
+        sliders = _sliders(model, parameters, usual=list(best.found.values))
         if later is None:
             later = cases
     else:
         best, model = None, model_class_of(type(subject)).unchecked(vars(subject))
-        names = _names(model, parameters, usual=_free(model))
+        sliders = _sliders(model, parameters, usual=_free(model))
         if cases is not None:
-            best = _fit_of_sliders(model, cases, names, columns)
-    picture = ModelPicture(model, best, columns, until, later, title)
-    ranges = parameters if isinstance(parameters, Mapping) else {}
-    return _Explorer(picture, model, best, names, ranges, log).panel
+            best = _fit_of_sliders(model, cases, list(sliders), columns)
+    clock, counts = (best.clock, best.cases) if best else (Clock(), pd.DataFrame())
+    if best and later is not None:
+        counts = pd.concat([counts, unseen(counts, later)])
+    curves = model.at(clock.times(counts.index[:2]) if best else np.array([1.0, 2.0]))
+    usual = [series.column for series in best.search.target.series] if best else model.fitted_to
+    columns = chosen("curve", columns or None, usual or curves, curves)
+    picture = ModelPicture(title or type(model).__name__, columns, clock, counts, until)
+    return _Explorer(picture, model, best, sliders, log).panel
 
 
 def _free(model: Model) -> list[str]:
     return [name for name, about in model.parameters().items() if about.free]
 
 
-def _names(model: Model, asked: Sequence[str] | Ranges | None, usual: list[str]) -> list[str]:
+def _sliders(model: Model, asked: Sequence[str] | Ranges | None, usual: list[str]) -> Sliders:
     """The parameters that get a slider."""
     numbers = [name for name in model.parameters() if np.isscalar(getattr(model, name))]
-    if asked is None:
-        return [name for name in usual if name in numbers]
-    names = [asked] if isinstance(asked, str) else list(asked)
-    for name in names:
-        if name not in numbers:
-            raise unknown("parameter for a slider called", name, numbers)
-    return names
+    usual = [name for name in usual if name in numbers]
+    names = chosen("parameter for a slider called", asked, usual, numbers)
+    return dict(asked) if isinstance(asked, Mapping) else dict.fromkeys(names)
 
 
 def _fit_of_sliders(
@@ -123,36 +126,23 @@ def _fit_of_sliders(
     )
 
 
-def _for_refits(first: Fit) -> dict[str, Any]:
-    """A model with no guesses of its own starts from the first fit, to spare a blind search."""
-    if first.search.shortcuts.guesses:
-        return first.options
-    return first.options | {"start": first.found.values}
-
-
 class _Explorer:
     """The controls, and the best fit up to the chosen last day."""
 
     def __init__(
-        self,
-        picture: ModelPicture,
-        model: Model,
-        best: Fit | None,
-        names: list[str],
-        ranges: Ranges,
-        log: bool,
+        self, picture: ModelPicture, model: Model, best: Fit | None, ranges: Sliders, log: bool
     ) -> None:
         self.picture = picture
         self.model = self.first_model = model
         self.best = self.first_best = best
         self.ranges = ranges
-        self.sliders = {name: self._slider(name) for name in names}
+        self.sliders = {name: self._slider(name) for name in ranges}
 
         scale = widgets.Checkbox(
             log, description="Log scale", indent=False, layout={"width": "8em"}
         )
         buttons = [self._button("Reset", self._reset), scale]
-        if best and names:
+        if best and ranges:
             buttons.insert(0, self._button("Best fit", self._go_to_best))
         self.panel = Panel(picture.ax.figure, self.sliders | {"log": scale}, self._update, buttons)
         if best:
@@ -160,12 +150,16 @@ class _Explorer:
 
     def _slider(self, name: str) -> Any:
         about, value = self.model.parameters()[name], getattr(self.model, name)
-        return parameter_slider(name, about, value, self._ends(name), self.picture.clock)
+        label = f"{name}: {about.meaning}" if about.meaning else name
+        if about.unit:
+            label += f" ({self.picture.clock.worded(about.unit)})"
+        low, high = self._ends(name)
+        return slider(label, low, high, value, 1 if about.whole else None, about.log and low > 0)
 
     def _ends(self, name: str) -> tuple[float, float]:
         value = getattr(self.model, name)
-        if name in self.ranges:
-            low, high = self.ranges[name]
+        if (given := self.ranges[name]) is not None:
+            low, high = given
             return min(low, value), max(high, value)
         values = [value]
         if self.best and not self.best.undetermined:
@@ -182,7 +176,9 @@ class _Explorer:
         return button
 
     def _add_last_day(self, best: Fit) -> None:
-        self.options = _for_refits(best)
+        # A model with no guesses of its own starts from the first fit, to spare a blind search.
+        start = {} if best.search.shortcuts.guesses else {"start": best.found.values}
+        self.options: dict[str, Any] = best.options | start
         fewest_rows = min(len(best.found.values) + 3, len(best.cases) - 1)
         days = self.picture.cases.index[fewest_rows:]
         self.last_day = date_slider(f"last {best.clock.unit} fitted", days, best.cases.index[-1])

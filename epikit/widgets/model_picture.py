@@ -1,6 +1,5 @@
 """An explorer's picture: a model's curves, which move, over counts that stay."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -8,8 +7,7 @@ import pandas as pd
 
 from epikit import plots
 from epikit.clock import Array, Clock
-from epikit.errors import DataError, unknown
-from epikit.fitting.estimate import Estimate
+from epikit.errors import DataError
 from epikit.models.base import Curves, Model
 from epikit.plots.fits import placed, positions
 from epikit.widgets.panel import canvas, rescale
@@ -22,33 +20,20 @@ class ModelPicture:
     """`cases` holds the fitted and the later counts, and `t` the times of the curves."""
 
     def __init__(
-        self,
-        model: Model,
-        fit: Estimate | None,
-        columns: Sequence[str] | None,
-        until: Any,
-        later: pd.DataFrame | None,
-        title: str | None,
+        self, title: str, columns: list[str], clock: Clock, cases: pd.DataFrame, until: Any
     ) -> None:
-        self.clock = Clock()
-        self.cases = pd.DataFrame()
-        first, last = USUAL_DAYS
-        if fit:
-            self.clock = fit.clock
-            self.cases = fit.cases
-            if later is not None:
-                self.cases = pd.concat([fit.cases, plots.unseen(fit.cases, later)])
-            first, last = self.clock.times(self.cases.index[[0, -1]])
+        self.clock, self.cases = clock, cases
+        first, last = clock.times(cases.index[[0, -1]]) if len(cases) else USUAL_DAYS
         if until is not None:
             last = self.clock.time(until)
         if last <= first:
             raise DataError(f"until must come after {self.clock.label(first)}.")
         self.t = _smooth_times(first, last)
 
-        self.ax = canvas(title or type(model).__name__)
+        self.ax = canvas(title)
         self._top: float | None = None  # counts hold the axis still
-        self._draw_blank_curves(_columns(model, fit, columns, self.t))
-        if fit:
+        self._draw_blank_curves(columns)
+        if len(cases):
             self._draw_counts()
 
     def _draw_blank_curves(self, columns: list[str]) -> None:
@@ -103,19 +88,3 @@ def _smooth_times(first: float, last: float) -> Array:
     days = max(int(last - first), 1)
     steps_per_day = 4 if days < 50 else 1
     return np.linspace(first, last, min(days * steps_per_day, MOST_STEPS) + 1)
-
-
-def _columns(
-    model: Model, fit: Estimate | None, asked: Sequence[str] | None, t: Array
-) -> list[str]:
-    curves = model.at(t[:2])
-    if asked:
-        columns = list(asked)
-    elif fit:
-        columns = [series.column for series in fit.search.target.series]
-    else:
-        columns = list(model.fitted_to or curves)
-    for name in columns:
-        if name not in curves:
-            raise unknown("curve", name, curves)
-    return columns
