@@ -48,9 +48,11 @@ def another_date(model_error: Any, baseline_error: Any) -> str:
     by_model, by_rule = abs(model - happened), abs(rule - happened)
     for name, answer, said, other, otherwise in [
         ("baseline_error", baseline_error, rule, by_model,
-         "Forecast from the USA's table up to 19 June, for the week that ends on 3 July."),
+         "Give the baseline the USA's table up to 19 June, and compare its forecast with the "
+         "count of the week that ends on 3 July."),
         ("model_error", model_error, model, by_rule,
-         "baseline_error is right. Give the model the same table, ending on 19 June."),
+         "Give the model the USA's table up to 19 June, and compare its second week (index 1) "
+         "with the count of the week that ends on 3 July."),
     ]:  # fmt: skip
         if number(answer, name) < 0:
             raise Wrong("An absolute error has no sign. Use abs().")
@@ -170,8 +172,8 @@ def an_equal_start(anchor: Any) -> str:
     errors = ek.leaderboard(stored(CURVES, ANCHORED))["relative_error"]
     wins = [(errors[names].round(2) < 1).sum() for names in (CURVES, ANCHORED)]
     return (
-        f"As fitted, {wins[0]} of the {len(CURVES)} curves beat the baseline's error. With your "
-        f"rule, {wins[1]} do. The fits are the same; only the forecasts' starting points changed."
+        f"Without your rule, {wins[0]} of the {len(CURVES)} curves beat the baseline's error. With "
+        f"it, {wins[1]} do. The fits are the same; only the forecasts' starting points changed."
     )
 
 
@@ -359,7 +361,7 @@ def enter_the_contest(my_forecast: Any) -> str:
     if np.array_equal(first, last):
         raise Wrong(
             "Your forecast is the same for Canada in April as for the USA in July. Work from its "
-            "argument `cases`, not from fixed numbers or a table such as `known`."
+            "argument `cases`, not from fixed numbers or from one of the lesson's tables."
         )
     mine = _backtest(my_forecast, countries, dates)
     board = _show_board(mine, PAPERS)
@@ -454,6 +456,6 @@ def read_calibration(too_low: Any, too_wide: Any) -> str:
         raise Wrong("too_low is right. Now find the greatest rise between levels 0.25 and 0.75.")
     return (
         f"Only {below.min():.0%} of outcomes fell below {below.idxmin()}'s median, and "
-        f"{inside.idxmax()}'s 50% interval held {inside.max():.0%}. A score says which "
+        f"{inside.idxmax()}'s 50% interval contained {inside.max():.0%}. A score says which "
         "forecaster lost, and a calibration plot says why."
     )

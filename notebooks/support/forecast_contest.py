@@ -172,8 +172,8 @@ def intervals_against_truth(intervals: pd.DataFrame, title: str) -> None:
     held = (off["low"] <= 0) & (off["high"] >= 0)
     ax = plots.figure(title, "interval, in % above the true total")
     for rows, colour, label in [
-        (~held, plots.COLOURS["icu"], "missed"),
-        (held, plots.OTHERS[0], "held"),
+        (~held, plots.COLOURS["icu"], "fails"),
+        (held, plots.OTHERS[0], "succeeds"),
     ]:
         ax.vlines(off.index[rows], off["low"][rows], off["high"][rows], colour, lw=3, label=label)
     places = intervals.index.to_series().groupby(intervals["region"])
@@ -308,7 +308,7 @@ def _ratio_bars() -> tuple[Figure, Callable[[pd.Series], str]]:
     """A bar for each country, and a function that sets them to its relative errors."""
     names = [*_contest()[0], "all seven"]
     figure = Figure(figsize=(7.2, 3.4), dpi=100)
-    title = "Countries differ in how far a trend can be believed"
+    title = "A trend lasts longer in some countries than in others"
     ax = plots.dress(figure.add_axes((0.13, 0.15, 0.84, 0.75)), title, "")
     bars = ax.barh(range(len(names)), 0, left=1, height=0.6, animated=True)
     ax.set_yticks(range(len(names)), names)

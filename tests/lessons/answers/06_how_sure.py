@@ -94,7 +94,7 @@ WRONG = {
         (log_p("f + 2 * powers") + fitting() + profiling(), "yet. First correct `log_probability`"),
     ],
     "6.5": [
-        ("K_low, K_high = 152_200, 17_760", "K_high has the right digits"),
+        ("K_low, K_high = 152_200, 17_760", ADVICE),
         (GERMANY.format("", "method='profile'"), "still least squares"),
         (GERMANY.format(", noise='negbin'", ""), "Wald interval"),
         (GERMANY.format(", noise='poisson'", "method='profile'"), "Poisson noise"),

@@ -81,7 +81,7 @@ WRONG = {
         (STEP_2 + TABLE.format("np.log(m) + 0.2 * h * BELL"), "log counts"),
         (STEP_2 + TABLE.format("m * np.exp(h * BELL)"), "not their spread"),
         (STEP_2 + TABLE.format("m * h * BELL * np.nan"), "NaN"),
-        (STEP_2 + STEP_3.replace("(cases)", "(known)"), "argument `cases`"),
+        (STEP_2 + STEP_3.replace("(cases)", "(to_april)"), "argument `cases`"),
     ],
     "7.7": [("question = 'a'", "nothing changing"), ("question = 'b'", "high quantile")],
     "7.8": [
@@ -90,7 +90,7 @@ WRONG = {
         (MINE + "cautious(cases, weeks).T", "on its side"),
         (MINE + "cautious(cases, 1)", "You give 1 by 7"),
         (MINE + "(cautious(cases, weeks) + ek.forecast(cases, weeks)) / 2", ".to_numpy()"),
-        (MINE + "cautious(known, weeks)", "its argument `cases`"),
+        (MINE + "cautious(to_april, weeks)", "its argument `cases`"),
         (MINE + "cautious(cases, weeks)", "as it stands"),
         ("my_forecast = same_as_last_week", "from_past_errors"),
         ("my_forecast = ek.forecasting.from_past_errors(same_as_last_week)", "must be below 1"),
