@@ -161,9 +161,11 @@ def _encoding(data: bytes) -> str:
         if high_bytes.count(0) > len(high_bytes) / 2:
             return unmarked
     # One stray byte does not make a UTF-8 file something else.
-    text = codecs.getincrementaldecoder("utf-8")("replace").decode(data)
-    bad = text.count("\ufffd")
-    good = len(text) - len(text.encode("ascii", "ignore")) - bad
+    decoder, good, bad = codecs.getincrementaldecoder("utf-8")("replace"), 0, 0
+    for start in range(0, len(data), 2**20):  # in pieces, or a large file needs more memory
+        text = decoder.decode(data[start : start + 2**20])
+        bad += text.count("\ufffd")
+        good += len(text) - len(text.encode("ascii", "ignore")) - text.count("\ufffd")
     return "cp1252" if bad > good else "utf-8-sig"
 
 
