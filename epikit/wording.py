@@ -61,13 +61,16 @@ def paragraph(label: str, sentence: str, colour: str = "#999999") -> str:
     return f'<p class="{classes}" style="{style}"><b>{label}:</b> {prose}{code}</p>'
 
 
-def with_remarks(table: pd.DataFrame, remarks: Iterable[str]) -> pd.DataFrame:
-    """The same table, which now shows the `remarks` beneath itself. They are in its `attrs`."""
+def with_remarks(table: pd.DataFrame, remarks: Iterable[str], inf: str = "") -> pd.DataFrame:
+    """The same table, which now shows the `remarks` beneath itself. They are in its `attrs`.
+
+    If `inf` has words, they are shown in place of an infinite value, which stays a number.
+    """
     sentences = [remark for remark in remarks if remark]
-    if not sentences:
+    if not sentences and not inf:
         return table
     remarked = _Remarked(table)
-    remarked.attrs = {**table.attrs, "remarks": sentences}
+    remarked.attrs = {**table.attrs, "remarks": sentences} | ({"inf": inf} if inf else {})
     return remarked
 
 
@@ -76,11 +79,14 @@ class _Remarked(pd.DataFrame):
     def _constructor(self) -> type["_Remarked"]:
         return _Remarked  # so that the remarks outlast .round() and .tail()
 
+    def _in_words(self) -> pd.DataFrame:
+        return pd.DataFrame(self).replace(math.inf, self.attrs.get("inf", math.inf))
+
     def __repr__(self) -> str:
         remarks = [wrapped(f"Remark: {remark}") for remark in self.attrs.get("remarks", [])]
-        return "\n".join([super().__repr__(), *remarks])
+        return "\n".join([repr(self._in_words()), *remarks])
 
     def _repr_html_(self) -> str | None:
-        html = super()._repr_html_()
+        html = self._in_words()._repr_html_()
         remarks = [paragraph("Remark", remark) for remark in self.attrs.get("remarks", [])]
         return html and html + "".join(remarks)

@@ -19,10 +19,7 @@ from epikit.fitting.target import Target, choose_series
 from epikit.models.base import Array, Curves, Model, parameter
 from epikit.wording import with_remarks
 
-_NOT_STEADY = (
-    "The residuals are autocorrelated, so the rate is not steady and this interval is too narrow. "
-    "Take a shorter window, or weekly counts if the days of the week differ."
-)
+_TOO_NARROW = "The residuals are autocorrelated, so this interval is too narrow."
 
 
 @dataclass(frozen=True)
@@ -52,8 +49,9 @@ def growth_rate(cases: pd.DataFrame, level: float = 0.95) -> pd.DataFrame:
     -------
     DataFrame
         `estimate`, `low` and `high`, in a row `r` and a row `doubling_time` or `halving_time`, in
-        days. That time has no upper end if the interval of r holds 0. Anything to beware of is
-        shown beneath the table, and kept in `attrs["remarks"]`.
+        days. That time has no upper end if the interval of r holds 0: `high` is then infinite, and
+        is shown as "no limit". Anything to beware of is shown beneath the table, and kept in
+        `attrs["remarks"]`.
 
     Examples
     --------
@@ -75,13 +73,15 @@ def growth_rate(cases: pd.DataFrame, level: float = 0.95) -> pd.DataFrame:
         fit = Estimate(table.cases, table.clock, search, found, notes, {})
         low, high, _ = profile.interval(fit, quantities(fit, "r")["r"], level)
         if diagnostics.is_autocorrelated(fit):
-            notes += [_NOT_STEADY, diagnostics.mistaken_column(table, new)]
+            tip = ", or weekly counts if weekdays differ" if unit * np.median(new.days) < 7 else ""
+            advice = f"The rate is not steady, so take a shorter window{tip}."
+            notes += [f"{_TOO_NARROW} {advice}", diagnostics.mistaken_column(table, new)]
         r = round(found.values["r"], 10) + 0.0  # level counts give 0, and not a rounding error
         speeds = np.array([r, high, low] if r >= 0 else [-r, -low, -high])
         times = np.where(speeds > 0, math.log(2) / speeds, math.inf)
     rows = ["r", "doubling_time" if r >= 0 else "halving_time"]
     result = pd.DataFrame([[r, low, high], times], rows, ["estimate", "low", "high"])
-    return with_remarks(result, notes)
+    return with_remarks(result, notes, inf="no limit")
 
 
 def _new_cases(table: Table) -> tuple[Series, list[str]]:

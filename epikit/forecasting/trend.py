@@ -157,11 +157,10 @@ def _as_forecast(
     if min(before, last, coming) <= 0:
         return table
     table.attrs["growth_rate"] = rate = float(np.log(coming / last) / 7)
-    remark = (
-        f"The median assumes a change of {coming / last - 1:+.0%} in the first week "
-        f"(r = {rate:.3f} a day), after {last / before - 1:+.0%} in the last. Trends are damped."
-    )
-    return with_remarks(table, [remark])
+    change = f"{coming / last - 1:+.0%} in the first week (r = {rate:.3f} a day)"
+    remark = f"The median assumes a change of {change}, after {last / before - 1:+.0%} in the last."
+    seasonal = " Earlier years guide the median too." if features.seasonality[-1] > 0 else ""
+    return with_remarks(table, [f"{remark} Trends are damped.{seasonal}"])
 
 
 def centre(features: Features, h: int) -> Array:

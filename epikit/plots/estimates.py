@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from epikit.errors import DataError
-from epikit.forecasting.weeks import as_quantiles, days, known_totals, weekly
+from epikit.forecasting.weeks import as_quantiles, days, known_totals, weekly, with_total
 from epikit.plots.fits import unseen
 from epikit.plots.style import OTHERS, dress, figure, legend, lines, points
 
@@ -79,7 +79,12 @@ def plot_forecast(
     >>> ek.plot_forecast(known, ek.forecast(known, weeks=4), later=italy).get_ylabel()
     'new cases per week'
     """
-    counts = weekly(cases, at_least=1)
+    total = known_totals(cases)
+    week, new = days(7, total.index), with_total(cases).get("new", total.diff()).loc[total.index]
+    # Where rows are weekly and each `new` is a whole week's, so is the first row's.
+    if total.index.diff().min() == week and np.allclose(new.iloc[1:].astype(float), np.diff(total)):
+        total.loc[total.index[0] - week] = total.iloc[0] - new.astype(float).iloc[0]
+    counts = weekly(total.sort_index().to_frame("total"), at_least=1)
     today, last = counts.index[-1], counts.iloc[-1]
     ahead = as_quantiles(quantiles, len(quantiles))
     x = today + days(7 * np.arange(len(ahead) + 1), counts.index)

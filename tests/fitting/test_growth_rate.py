@@ -75,7 +75,10 @@ def test_the_estimate_and_the_interval_are_those_of_scipys_regression(rows, days
 
 @pytest.mark.parametrize("cases", [noisy(0), noisy(0, seed=1), exact(0)])
 def test_the_time_is_open_ended_when_cases_may_be_level(cases):
-    (_, low, high), (_, soonest, latest) = ek.growth_rate(cases).to_numpy()
+    table = ek.growth_rate(cases)
+    for shown in (f"{table.round(3)}", table._repr_html_()):
+        assert "no limit" in shown and "inf" not in shown
+    (_, low, high), (_, soonest, latest) = table.to_numpy()
     assert low < 0 < high and latest == math.inf
     assert soonest in (approx(math.log(2) / high), approx(math.log(2) / -low))
 
@@ -92,6 +95,15 @@ def test_the_time_is_open_ended_when_cases_may_be_level(cases):
 )
 def test_a_doubt_is_shown_with_the_rate(cases, cause):
     assert cause in remarks(ek.growth_rate(cases))
+
+
+@pytest.mark.parametrize("form", ["daily", "weekly sums", "week numbers"])
+def test_weekly_counts_are_advised_only_to_those_without_them(form):
+    wave = ek.load("covid19", "Italy").loc["2020-02-24":"2020-06-28", ["new"]]
+    weeks = wave.resample("W").sum()
+    numbered = weeks.reset_index(drop=True).rename_axis("week")
+    said = remarks(ek.growth_rate({"daily": wave, "weekly sums": weeks}.get(form, numbered)))
+    assert "not steady" in said and ("weekly" in said) == (form == "daily")
 
 
 @pytest.mark.parametrize(

@@ -290,6 +290,12 @@ def test_a_blank_new_count_is_not_read_as_zero():
     assert len(ahead.attrs["notes"]) == 1
 
 
+@pytest.mark.parametrize("weeks", [40, 156])
+def test_a_forecast_says_when_earlier_years_guided_it(weeks):
+    ahead = ek.forecast(table(np.resize(100 + 10 * np.arange(52), weeks)))
+    assert ("Earlier years" in ahead.attrs["remarks"][0]) == (weeks > 52)
+
+
 @pytest.mark.parametrize("rate", [-0.03, 0.04])
 def test_a_forecast_says_what_growth_it_assumed(rate):
     new = 10_000 * np.exp(7 * rate * np.arange(12))

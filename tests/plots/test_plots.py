@@ -158,6 +158,18 @@ def test_a_forecast_is_drawn_between_the_weeks_before_it_and_what_happened(every
         ek.plot_forecast(whole, ahead)
 
 
+def test_a_forecast_is_drawn_after_every_row_of_a_weekly_table():
+    weeks = ITALY[["new"]].resample("W").sum()
+    weeks = weeks.assign(total=weeks.new.cumsum()).loc["2020-03-15":"2020-05-03"]
+    numbered = weeks.reset_index(drop=True).rename_axis("week")
+    for cases in (weeks, weeks[["new"]], numbered):
+        (counts,) = drawn(ek.plot_forecast(cases, ek.forecast(cases)), "None")
+        np.testing.assert_allclose(counts, weeks.new)
+    blank = weeks.drop(weeks.index[3]).reindex(weeks.index)
+    blank.loc[weeks.index[4], "new"] = weeks.new.iloc[3:5].sum()
+    assert drawn(ek.plot_forecast(blank, ek.forecast(blank)), "None")[0][0] == weeks.new.iloc[0]
+
+
 def test_residuals_are_drawn_with_their_autocorrelation():
     fit = ek.fit(ek.Logistic, ITALY)
     over_time, by_lag = fit.plot_residuals().axes

@@ -27,7 +27,7 @@ def trial(days: int, step: int, r: float, first: float, k: float, seed: int) -> 
     new = np.random.default_rng([days, step, seed]).negative_binomial(k, k / (k + mean))
     dates = pd.date_range("2025-01-06", periods=days)[step - 1 :: step]
     table = ek.growth_rate(pd.DataFrame({"new": new.reshape(-1, step).sum(axis=1)}, dates))
-    return table.at["r", "low"] <= r <= table.at["r", "high"], "remarks" in table.attrs
+    return table.at["r", "low"] <= r <= table.at["r", "high"], bool(table.attrs["remarks"])
 
 
 if __name__ == "__main__":
