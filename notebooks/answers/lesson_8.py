@@ -48,17 +48,15 @@ def new_cases_ahead(fit: ek.Fit, days: int) -> float:
 
 @check.exercise("8.1")
 def best_fit_and_best_forecast(best_fit: Any, best_forecast: Any) -> str:
-    names = [model.__name__ for model in MODELS]
-    given = option(best_fit, names), option(best_forecast, names)
     germany = ek.load("covid19", "Germany")
-    window = germany.loc["2020-03-01":"2020-03-31"]
-    fits = {model.__name__: ek.fit(model, window, to="new") for model in MODELS}
+    fits = {model.__name__: ek.fit(model, germany.loc["2020-03"], to="new") for model in MODELS}
+    given = option(best_fit, list(fits)), option(best_forecast, list(fits))
     reported = germany.loc["2020-04-01":"2020-04-14", "new"].sum()
     forecasts = {model: new_cases_ahead(fit, 14) for model, fit in fits.items()}
     closest = min(fits, key=lambda model: fits[model].aic)
     nearest = min(fits, key=lambda model: abs(forecasts[model] - reported))
     if given == ("Richards", "Richards"):
-        raise Wrong("That holds up to 10 April. Move Last row back to 31 Mar 2020.")
+        raise Wrong("That is the answer for 10 April. Move Last row back to 31 Mar 2020.")
     if given[0] != closest:
         raise Wrong("The best fit has 0.0 in the row 'AIC above the best'. Is First row 1 March?")
     if given[1] != nearest:
@@ -102,8 +100,8 @@ def rate_with(value: float | None, date: str = "2024-03-08") -> float:
 def one_bad_cell(r_mended: Any) -> str:
     right, with_typo = rate_with(None), rate_with(810)
     mistakes = {
-        with_typo: "That fit still has the mistyped count in it. Change the column `total` of "
-        "the copy first, and then fit the copy.",
+        with_typo: "That fit still has the mistyped count in it. Check the date (year, month, "
+        "day), change the copy's `total` on it, and then fit the copy.",
         rate_with(None, "2024-03-10"): "The total falls on 10 March, but it is the row before "
         "that is wrong.",
         rate_with(0): "Zero is a count, and another wrong one. Unknown is NaN.",

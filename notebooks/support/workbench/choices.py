@@ -153,9 +153,7 @@ def targets(cases: pd.DataFrame) -> list[tuple[str, ...]]:
 def days_per_row(cases: pd.DataFrame) -> int:
     """7 for a table dated by weeks, and 1 for any other."""
     dated = isinstance(cases.index, pd.DatetimeIndex)
-    if dated and cases.index.to_series().diff().median() == pd.Timedelta(days=7):
-        return 7
-    return 1
+    return 7 if dated and cases.index.to_series().diff().median() == pd.Timedelta(days=7) else 1
 
 
 def seasons(cases: pd.DataFrame) -> dict[str, tuple[pd.Timestamp, pd.Timestamp]]:
