@@ -23,7 +23,7 @@ COMMON_ERRORS = {
     ),
     r"for \^: '\w*float|for \^: '\w+' and '\w*float|ufunc 'bitwise_xor'": POWER,
     r"multiply sequence by non-int|for (/|-|\*\* or pow\(\)): .*'list'": (
-        "A plain list cannot be calculated with. `np.array(values)` makes an array of one."
+        "A plain list cannot be calculated with. Put it in `np.array(...)`, or add it up first."
     ),
     r"truth value of an? (Series|array)": (
         "`if`, `and` and `or` take one value, not a whole column. To combine two comparisons of "

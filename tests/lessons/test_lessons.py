@@ -13,6 +13,7 @@ from nbformat.v4 import new_code_cell
 from epikit.classroom.names import names_in
 from epikit.classroom.replies import COLOURS
 from tests.helpers.paths import HELPERS, NOTEBOOKS
+from tools import lesson_time
 
 ANSWERS = Path(__file__).with_name("answers")
 LESSONS = sorted(NOTEBOOKS.glob("*.ipynb"))
@@ -192,6 +193,30 @@ def test_page_has_exercises_that_wait_and_do_not_stop_run_all(stored):
     for exercise in exercises(stored):
         assert "is waiting" in shown(exercise.cell), exercise.check
         assert tagged(exercise.cell, "raises-exception"), exercise.check
+
+
+def test_page_numbers_its_exercises_in_reading_order(path, stored):
+    numbers = [exercise.name for exercise in exercises(stored)]
+    assert numbers == [f"{int(path.name[:2])}.{n}" for n in range(1, len(numbers) + 1)]
+    last_code = [cell for cell in stored.cells if cell.cell_type == "code"][-1]
+    assert last_code.source.endswith("check.progress()")
+
+
+def test_core_fits_its_class_with_time_to_talk(stored):
+    length = lesson_time.length(lesson_time.core(stored))
+    assert length.words <= 2800
+    assert length.minutes <= lesson_time.stated_minutes(stored) - 10
+
+
+def test_core_has_the_student_build_something(path, stored):
+    core = lesson_time.core(stored)
+    steps = [
+        exercise
+        for exercise in exercises(stored)
+        if exercise.cell in core and "build, step" in core[core.index(exercise.cell) - 1].source
+    ]
+    lines = [line for step in steps for line in step.solution.splitlines() if line.strip()]
+    assert path.name.startswith("00") or (len(steps) >= 2 and 8 <= len(lines) <= 20), len(lines)
 
 
 def test_page_folds_each_thing_in_a_cell_of_its_own(stored):
