@@ -124,8 +124,8 @@ class Checks:
                 text += f" {label}: {', '.join(names)}."
         if self._kernel:
             text += (
-                f"\nBefore you hand in, {RUN_ALL}, then save. The last count on the page is "
-                "then the one that your teacher gets."
+                f"\nBefore you hand in, {RUN_ALL}, then save. The score at the very end of the "
+                "page is then the mark that your teacher will see."
             )
         small_print = "As counted when this cell was last run. Run it to count again."
         if left:

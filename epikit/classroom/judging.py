@@ -13,9 +13,7 @@ from epikit.models.base import Array
 ALL_DIGITS = 12  # beyond these, two floats differ only by arithmetic
 CLOSE = 0.1  # an error this small may come from rounding along the way, as of 0.068 to 0.07
 MORE_DIGITS = "Close: give more digits."
-CHECK_DIGITS = (
-    "Close: if you rounded along the way, give more digits, and check your typing. Or else:"
-)
+CHECK_DIGITS = "Close: if you rounded along the way, give more digits. If you did not:"
 Flags = NDArray[np.bool_]
 Mistakes = Mapping[Any, str] | Iterable[tuple[Any, str]]
 

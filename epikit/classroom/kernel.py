@@ -80,8 +80,9 @@ class Lesson:
             now = names.namespace
             bound = {n for n in bound if now.get(n, ABSENT) is not self._before.get(n, ABSENT)}
         differing = names.replaced(bound | names.kept.keys() - self._students)
-        if run.author == "unknown":
-            bound = set(filter(self.is_skipped, bound))
+        if run.author == "unknown":  # it may stand for the cell that is due, but for none later
+            so_far = self.cells.cells[: self.cells.position + 1]
+            bound = {n for n in bound if self.is_skipped(n) and self._maker_of(n) in so_far}
         self._note_edits(run, bound | differing)
         names.keep(bound | differing)
         if run.author == "lesson" or not differing:

@@ -205,7 +205,8 @@ def _aligned(table: Table, given_index: pd.Index, name: str, weight: Any) -> flo
     if isinstance(weight, Real):
         return float(weight)
     if isinstance(weight, pd.Series):
-        if not given_index.isin(weight.index).all():
+        # Weights for later rows are kept, since a panel may refit with more days.
+        if table.cases.index.equals(given_index) or not given_index.isin(weight.index).all():
             return as_case_table(weight.rename(name))[name].copy()
         weight = (weight if weight.index.equals(given_index) else weight.loc[given_index]).array
     if np.shape(weight) != (len(table.t),):

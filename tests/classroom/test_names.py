@@ -145,6 +145,15 @@ def test_an_edited_copy_of_a_lessons_cell_is_the_students(new_student, front_end
     assert student.run("report").startswith(REPORT)
 
 
+@pytest.mark.parametrize("front_end", FRONT_ENDS)
+def test_a_name_that_the_lesson_makes_only_later_is_the_students(new_student, front_end):
+    student = new_student(front_end)
+    student.run_to("tables")
+    assert student.run("own", "wave = 1") == ""
+    assert student.answer("9.1", "answer = wave = wave + 1").endswith("Italy's.")
+    assert student.answer("9.1", "answer = wave * 30").endswith("Sixty.")
+
+
 def test_a_handouts_own_cells_are_the_lessons(new_student):
     student = new_student()
     student.type("teacher's", "days = 14")

@@ -215,7 +215,12 @@ def test_core_has_the_student_build_something(path, stored):
         for exercise in exercises(stored)
         if exercise.cell in core and "build, step" in core[core.index(exercise.cell) - 1].source
     ]
-    lines = [line for step in steps for line in step.solution.splitlines() if line.strip()]
+    lines = [  # those that the student writes
+        line
+        for step in steps
+        for line in step.solution.splitlines()
+        if line not in step.cell.source
+    ]
     assert path.name.startswith("00") or (len(steps) >= 2 and 8 <= len(lines) <= 20), len(lines)
 
 
