@@ -94,7 +94,8 @@ def fit(
         search, notes = prepare(model_class, table, options)
         # 2. Make sure that a model or a likelihood of one's own does what a search relies on.
         search, notes_on_model = own_models.examine(search, start)
-        own = OwnNoise(noise, search.target.counts) if callable(noise) else None
+        counts = search.target.counts
+        own = OwnNoise(noise, counts, near=counts) if callable(noise) else None
         # 3. Let the model read starting values off the counts.
         read_off = model_class.guesses(table.t, table.for_guesses(), search.fixed)
         guesses, guesses_again = tee({**guess, **start} for guess in read_off)

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 
 from epikit.errors import DataError
-from epikit.fitting.noise import Noise
+from epikit.fitting.noise import OwnNoise
 from epikit.fitting.search import Objective, Optimum, Search
 from epikit.fitting.table import Series
 from epikit.models.base import Array, Values
@@ -134,7 +134,7 @@ def to_negative_binomial(
 
 
 def to_own_likelihood(
-    first: Search, optimum: Optimum, guesses: Iterator[Values], noise: Noise
+    first: Search, optimum: Optimum, guesses: Iterator[Values], noise: OwnNoise
 ) -> tuple[Search, Optimum]:
     """Go on from a first fit. Nothing is known of this likelihood's minima, so scout too."""
     search = replace(first, noise=noise)
@@ -142,6 +142,9 @@ def to_own_likelihood(
     optimum = scout(search, scaled, search.descend(search.point(optimum.values)))
     if not optimum.is_finite:
         raise DataError("noise gives NaN or an infinite value for every curve that was tried.")
+    if (noise.each(optimum.expected) > noise.peaks + 1e-6).any():  # a peak lay below zero
+        search = replace(first, noise=OwnNoise(noise.function, noise.counts, optimum.expected))
+        optimum = search.descend(search.point(optimum.values))
     return search, optimum
 
 

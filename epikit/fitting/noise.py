@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -120,23 +121,28 @@ class OwnNoise(Noise):
     """A likelihood of one's own, `f(observed, expected)`, for these counts.
 
     The search needs a sum of squares. As for the other likelihoods, each square is twice what its
-    count's log-likelihood falls short of its peak, so the peaks are found first.
+    count's log-likelihood falls short of its peak, so the peaks are found first. They are looked
+    for from the means `near`, and below zero only if one of those is.
     """
 
-    def __init__(self, function: Likelihood, counts: Array) -> None:
+    def __init__(self, function: Likelihood, counts: Array, near: Array) -> None:
         super().__init__("own")
         self.function, self.counts = function, counts
         self._require_a_log_likelihood()
-        u = np.arcsinh(counts)
+        u, lowest = np.arcsinh(near), -np.inf if near.min() < 0 else 0
         for step in 8 * 0.5 ** np.arange(40):  # each count's peak, by ever shorter steps
-            tries = u + np.array([[0], [-step], [step]])
+            tries = np.maximum(u + np.array([[0], [-step], [step]]), lowest)
             u = np.choose(np.fmax(self.each(np.sinh(tries)), -np.inf).argmax(axis=0), tries)
         self.best_means, self.peaks = np.sinh(u), self.each(np.sinh(u))
 
     def each(self, means: Array) -> Array:
         """Each count's log-likelihood, for one row of means or several."""
         rows = np.where(abs(means) < _LEAST_MEAN, _LEAST_MEAN, means).reshape(-1, len(self.counts))
-        return np.reshape([self.function(self.counts.copy(), row) for row in rows], means.shape)
+        values = np.full(rows.shape, np.nan)
+        for place, row in enumerate(rows):
+            with suppress(ArithmeticError, ValueError):  # Python raises where NumPy gives NaN
+                values[place] = self.function(self.counts.copy(), row)
+        return values.reshape(means.shape)
 
     def residuals(self, counts: Array, means: Array) -> Array:
         lost = np.maximum(self.peaks - self.each(means), 0)

@@ -1,12 +1,14 @@
 """`noise=f`, against SciPy's maximum, a profile by hand and closed forms."""
 
+import math
 import pickle
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 import epikit as ek
 
@@ -114,3 +116,45 @@ def test_it_pickles_and_has_curve_bands_but_draws_no_counts(fit):
 def test_a_function_that_is_no_log_likelihood_is_refused(f, cause):
     with pytest.raises(ek.DataError, match=cause):
         ek.fit(ek.Logistic, CASES, noise=f)
+
+
+def loop_with_math(observed, expected):
+    pairs = zip(observed, expected, strict=True)
+    return [y * math.log(m) - m - math.lgamma(y + 1) for y, m in pairs]
+
+
+@pytest.mark.parametrize("f", [loop_with_math, lambda y, m: special.xlogy(y, m) - m])
+def test_a_likelihood_for_counts_is_given_no_negative_mean(f):
+    lowest = []
+
+    def watched(observed, expected):
+        lowest.append(np.fmin.reduce(expected))
+        return f(observed, expected)
+
+    assert (NEW == 0).any()
+    own, built_in = (ek.fit(ek.Logistic, CASES, "new", noise=g) for g in (watched, "poisson"))
+    assert own.params.tolist() == approx(built_in.params.tolist(), rel=1e-5)
+    assert own.problems == [] and np.isfinite(own.intervals(method="profile")).all(axis=None)
+    assert np.nanmin(lowest) > 0
+
+
+@dataclass(frozen=True)
+class Line(ek.Model):
+    slope: float = ek.parameter("slope", typical=(-5, 5), low=-np.inf)
+    level: float = ek.parameter("level", typical=(-50, 50), low=-np.inf)
+
+    def solve(self, t):
+        return {"active": self.level + self.slope * t}
+
+
+RISING = pd.DataFrame({"active": np.random.default_rng(1).poisson(2 + T)}, CASES.index)
+
+
+def test_a_search_may_pass_through_curves_for_which_the_likelihood_raises():
+    own, built_in = (ek.fit(Line, RISING, "active", noise=f) for f in (loop_with_math, "poisson"))
+    assert own.params.tolist() == approx(built_in.params.tolist(), rel=1e-4)
+
+
+def test_the_best_curve_may_lie_below_zero():
+    fit = ek.fit(Line, RISING, noise=lambda y, m: stats.norm.logpdf(y, m + 20, 5))
+    assert fit.params.tolist() == approx(np.polyfit(T, RISING["active"] - 20, 1), rel=1e-5)
