@@ -59,12 +59,22 @@ def scout(search: Search, guesses: Iterable[Values], best: Optimum) -> Optimum:
 def _is_confirmed(search: Search, best: Optimum, alike: list[Optimum]) -> bool:
     """Whether these descents met at one point, near the typical ranges, with the counts' shape.
 
-    What is then left of the residuals is the fault of the model, and no other start would fix it.
+    They all began within those ranges, so they say nothing of a wave beyond them. The curve must
+    therefore explain most of the counts' rise and fall, and not only their level.
     """
+    could_be_a_day = False
     for name, value in best.values.items():
-        low, high = search.model_class.parameters()[name].typical
+        about = search.model_class.parameters()[name]
+        low, high = about.typical
+        could_be_a_day |= high > 2 and not about.log
         have_met = all(math.isclose(end.values[name], value, rel_tol=0.02) for end in alike)
         if not have_met or abs(value - (low + high) / 2) > 3 * (high - low):
+            return False
+    for series, expected in search.target.split(best.expected):
+        counts, curve = _by_stretch(series, expected)
+        # A day can settle on the wrong wave. In a total, a later wave still pulls on it.
+        share = 0.1 if could_be_a_day and not series.is_running_total else 0.45
+        if np.mean((counts - curve) ** 2) > share * counts.var():
             return False
     return _overall_shape_error(search, best) < WRONG_SHAPE
 

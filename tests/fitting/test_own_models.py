@@ -100,6 +100,23 @@ def test_a_seeded_model_that_follows_real_counts_roughly_needs_no_wide_search():
     assert fit.found.error == pytest.approx(2 * least_squares(residuals, 1.05 * fit.params).cost)
 
 
+@pytest.mark.parametrize("baseline", [800, 1200])
+def test_starts_that_meet_on_a_small_wave_do_not_hide_a_greater_one_beyond_their_range(baseline):
+    @dataclass(frozen=True)
+    class Wave(ek.Model):
+        height: float = ek.parameter("height", typical=(100, 1e4), log=True)
+        day: float = ek.parameter("day of the peak", typical=(10, 60))
+        width: float = ek.parameter("width", typical=(5, 30))
+        level: float = ek.parameter("baseline", typical=(0, 500))
+
+        def solve(self, t):
+            return {"new": self.level + self.height * np.exp(-(((t - self.day) / self.width) ** 2))}
+
+    days = range(1, 181)
+    cases = Wave(900, 35, 12, baseline).curves(days) + Wave(1500, 140, 14, 0).curves(days)
+    assert ek.fit(Wave, cases).params["day"] == pytest.approx(140, abs=1)
+
+
 def test_a_wide_search_takes_no_day_for_a_count():
     leads = []
 
