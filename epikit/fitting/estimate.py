@@ -121,8 +121,8 @@ class Estimate:
     @cached_property
     def yardsticks(self) -> list[float]:
         """A natural size for each free parameter, never zero."""
-        about = self.model.parameters()
-        least = {name: 0 if one.log else np.ptp(one.typical) / 10 for name, one in about.items()}
+        about = self.model.parameters().items()
+        least = {name: 1e-300 if one.log else np.ptp(one.typical) / 10 for name, one in about}
         return [max(abs(value), least[name]) for name, value in self.found.values.items()]
 
     def slopes(self, quantity: Callable[[Model], Any]) -> Array:

@@ -2,7 +2,7 @@
 
 import pickle
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -115,6 +115,12 @@ def test_starts_that_meet_on_a_small_wave_do_not_hide_a_greater_one_beyond_their
     days = range(1, 181)
     cases = Wave(900, 35, 12, baseline).curves(days) + Wave(1500, 140, 14, 0).curves(days)
     assert ek.fit(Wave, cases).params["day"] == pytest.approx(140, abs=1)
+
+
+def test_a_size_that_sinks_to_zero_is_a_problem_and_no_crash():
+    fit = ek.fit(own.Bell, table(Y))
+    sunk = replace(fit, found=replace(fit.found, values=fit.found.values | {"height": 0.0}))
+    assert any("lower bound" in problem for problem in sunk.problems)
 
 
 def test_a_wide_search_takes_no_day_for_a_count():
