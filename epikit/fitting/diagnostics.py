@@ -422,7 +422,7 @@ def too_narrow(fit: Estimate) -> str:
     has_new_cases = Table(fit.cases).knows("new") and "new" in fit.model.at(fit.search.target.times)
     if fit.noise == "negbin" or not has_new_cases:
         return (
-            f"{remark} The curve lacks something that lasts for days, and no kind of interval "
+            f"{remark} The counts stay above or below the curve for days, and no kind of interval "
             "allows for that. See it with fit.plot_residuals(), and try another model or window."
         )
     call = _call(fit, to=None, weights=None, noise="negbin")
