@@ -10,6 +10,7 @@ from nbformat import NotebookNode
 from epikit.classroom.cells import CHECK_LINE, IMPORTS_CHECK
 from epikit.errors import DataError
 
+Cells = dict[int, NotebookNode]  # by their places, which count from 1 among cells of every kind
 NAME = "name"  # the question that every lesson asks first
 LABEL = re.compile(r"^\W*Your (?:name|answer to (?P<question>[^:\n]+)):(?:\*\*)?", re.IGNORECASE)
 PROMPT = "*double-click here, write, and press Shift+Enter.*"
@@ -46,9 +47,19 @@ def tags(cell: NotebookNode) -> set[str]:
     return set(cell.metadata.get("tags") or [])
 
 
+def code_cells(notebook: NotebookNode) -> Cells:
+    """Its code cells, by their places."""
+    return {n: cell for n, cell in enumerate(notebook.cells, 1) if cell.cell_type == "code"}
+
+
 def code_in(notebook: NotebookNode) -> str:
     """The text of all its code cells."""
-    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "code")
+    return "\n".join(cell.source for cell in code_cells(notebook).values())
+
+
+def numbers_in(notebook: NotebookNode) -> set[str]:
+    """The numbers of the exercises that it checks."""
+    return set(CHECK_LINE.findall(code_in(notebook)))
 
 
 def judges_of(notebook: NotebookNode) -> list[str]:
@@ -81,7 +92,7 @@ def without_solutions(notebook: NotebookNode) -> NotebookNode:
 
 def solutions(notebook: NotebookNode) -> dict[str, str]:
     """For each exercise that has a solution, its code followed by the check."""
-    found, unsolved = {}, dict[str, str]()
+    found, unsolved = dict[str, str](), dict[str, str]()
     for cell in notebook.cells:
         if is_solution(cell):
             code = re.findall(r"```python\n(.*?)```", cell.source, re.DOTALL) or [cell.source]

@@ -1,20 +1,18 @@
 """What lets a lesson be one file: its `answers` and `support` come from the installed course."""
 
 import sys
-from functools import cache
 from importlib.abc import MetaPathFinder
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from importlib.util import module_from_spec
 from pathlib import Path
 from types import ModuleType
-from typing import Any
 
 from IPython import get_ipython
 
 from epikit.classroom import editions
 from epikit.classroom.cells import open_notebook, stored_cells
 from epikit.classroom.checks import Checks
-from epikit.classroom.editions import LESSONS, PACKAGES, RELEASED_FILES, entries
+from epikit.classroom.editions import LESSONS, PACKAGES
 
 
 def prepare(folder: str | Path = ".") -> None:
@@ -67,7 +65,7 @@ class LessonFiles(MetaPathFinder):
         file = Path(str(local.origin))
         if self._is_unedited(file):
             return installed
-        local.loader = EditedFile(name, str(file), installed, self.folder)
+        local.loader = EditedFile(name, str(file), installed)
         return local
 
     def _is_unedited(self, file: Path) -> bool:
@@ -76,40 +74,26 @@ class LessonFiles(MetaPathFinder):
         The folder's receipt cannot tell, since it also lists what a teacher edited and handed out.
         """
         name = file.relative_to(self.folder).as_posix()
-        known = editions.lines_of(RELEASED_FILES)
+        known = editions.lines_of(editions.RELEASED_FILES)
         if (LESSONS / name).is_file():
-            known |= entries(name, (LESSONS / name).read_bytes())
-        return entries(name, file.read_bytes()) <= known
+            known |= editions.entries(name, (LESSONS / name).read_bytes())
+        return editions.entries(name, file.read_bytes()) <= known
 
 
 class EditedFile(SourceFileLoader):
     """Loads an edited copy of a module. What a newer lesson needs and it lacks is the course's."""
 
-    def __init__(self, name: str, path: str, installed: ModuleSpec, folder: Path) -> None:
+    def __init__(self, name: str, path: str, installed: ModuleSpec) -> None:
         super().__init__(name, path)
-        self.installed, self.folder = installed, folder
+        self.installed = installed
 
     def exec_module(self, module: ModuleType) -> None:
         super().exec_module(module)
-
-        @cache
-        def original() -> ModuleType:
-            loaded = module_from_spec(self.installed)
-            SourceFileLoader(self.name, str(self.installed.origin)).exec_module(loaded)
-            return loaded
-
-        def from_original(name: str) -> Any:
-            if name.startswith("__"):
-                raise AttributeError(name)
-            return getattr(original(), name)
-
-        vars(module).setdefault("__getattr__", from_original)
-        check = vars(module).get("check")
-        if isinstance(check, Checks):
-            lessons = b"".join(path.read_bytes() for path in self.folder.glob("*.ipynb"))
-            for exercise, judge in original().check.judges.items():
-                if f'check(\\"{exercise}\\"'.encode() in lessons:  # unless a teacher has cut it
-                    check.judges.setdefault(exercise, judge)
+        original = module_from_spec(self.installed)
+        SourceFileLoader(self.name, str(self.installed.origin)).exec_module(original)
+        if isinstance(getattr(module, "check", None), Checks):
+            module.check.judges = original.check.judges | module.check.judges
+        vars(module).update(vars(original) | vars(module))
 
 
 def _find(name: str, folder: Path) -> ModuleSpec | None:

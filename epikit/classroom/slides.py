@@ -5,8 +5,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from nbconvert import SlidesExporter
-from nbformat import NotebookNode
-from nbformat.v4 import new_markdown_cell, new_notebook
+from nbformat import NotebookNode, v4
 
 from epikit.classroom import contents
 
@@ -47,8 +46,8 @@ def write_slides(lesson: Path, folder: Path) -> Path:
     """
     notebook = contents.read(lesson)
     own_slide = {"slideshow": {"slide_type": "slide"}}
-    cells = [new_markdown_cell(slide, metadata=own_slide) for slide in slides_of(notebook)]
-    deck = new_notebook(cells=cells, metadata={"title": contents.title(notebook)})
+    cells = [v4.new_markdown_cell(slide, metadata=own_slide) for slide in slides_of(notebook)]
+    deck = v4.new_notebook(cells=cells, metadata={"title": contents.title(notebook)})
     exporter = SlidesExporter(reveal_transition="none", reveal_number="c/t", reveal_width="1200")
     page, _ = exporter.from_notebook_node(deck)
     folder.mkdir(parents=True, exist_ok=True)
@@ -61,7 +60,7 @@ def slides_of(notebook: NotebookNode) -> Iterator[str]:
     """Each slide's Markdown, under the heading of the section that it is from."""
     section = ""
     cells = [cell for cell in notebook.cells if not contents.tags(cell) & LEFT_OFF]
-    for cell, following in zip(cells, [*cells[1:], new_markdown_cell()], strict=True):
+    for cell, following in zip(cells, [*cells[1:], v4.new_markdown_cell()], strict=True):
         if cell.cell_type == "code":
             if "slide" in contents.tags(cell):
                 yield f"{section}```python\n{cell.source}\n```"

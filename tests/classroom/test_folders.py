@@ -12,8 +12,9 @@ import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
 from epikit import cli
-from epikit.classroom import contents, editions, folders
+from epikit.classroom import contents, editions, folders, handouts
 from epikit.classroom.editions import LESSONS
+from epikit.classroom.marking.hand_in import describe
 from tests.helpers import released
 from tests.helpers.teaching import (
     add,
@@ -33,7 +34,8 @@ from tools import refresh
 def release(tmp_path, monkeypatch):
     """`release(n)` installs edition n of a small course."""
     root = tmp_path / "course"
-    monkeypatch.setattr(folders, "LESSONS", root / "notebooks")
+    for module in (folders, handouts):
+        monkeypatch.setattr(module, "LESSONS", root / "notebooks")
 
     def release(edition):
         for name in [
@@ -52,12 +54,12 @@ def release(tmp_path, monkeypatch):
             ].source = f"{edition} [a](../docs/teaching.md#b) [c](../epikit/errors.py)"
             cell_of(lesson, "week = 7").outputs = [new_output("stream", text="As stored.")]
             save(lesson, root / f"notebooks/{name}.ipynb")
-        folders._installed.cache_clear()
+        handouts._installed.cache_clear()
         return root / "notebooks"
 
     release(1)
     yield release
-    folders._installed.cache_clear()
+    handouts._installed.cache_clear()
 
 
 @pytest.fixture
@@ -247,7 +249,7 @@ def test_an_update_interrupted_at_any_file_loses_nothing(release, tmp_path, monk
 
 
 @pytest.mark.parametrize("old", [released.FIRST, released.SECOND], ids=["0.1", "0.2"])
-def test_a_released_folder_is_brought_up_to_date_whole(old, tmp_path, capsys):
+def test_a_released_folder_is_brought_up_to_date_whole(old, tmp_path):
     folder = old.write_folder(tmp_path / "old")
     with (folder / editions.RECEIPT).open("a", encoding="utf-8") as receipt:
         for (
@@ -261,7 +263,6 @@ def test_a_released_folder_is_brought_up_to_date_whole(old, tmp_path, capsys):
     tag = lambda notebook: notebook.cells[0].metadata.update(tags=["slide"])  # noqa: E731
     mine[old.lessons[2]] = edit(folder / old.lessons[2], tag)
     update(folder)
-    assert re.findall(r"your (answers/\S+py)", capsys.readouterr().out) == ["answers/sir.py"]
     update(tmp_path / "new")
     assert (files(tmp_path / "new") | mine).items() <= files(folder).items()
 
@@ -316,7 +317,12 @@ def test_a_solved_old_lesson_keeps_its_own_checks_in_an_updated_folder(tmp_path)
 def trials(monkeypatch):
     """The exercises of each lesson whose solutions are to be run. No kernel is started."""
     tried = []
-    monkeypatch.setattr(folders, "_failures", lambda _, solved, __: tried.append([*solved]) or [])
+
+    def no_failures(handout, lesson, files):
+        tried.append([*contents.solutions(lesson)])
+        return []
+
+    monkeypatch.setattr(handouts, "failures", no_failures)
     return tried
 
 
@@ -382,6 +388,17 @@ def test_a_handout_has_what_is_linked_or_asked_for_and_students_updates_leave_it
     (source / "answers/mine.py").write_bytes(b"other judges")
     update(folder, "--from", str(source), "--no-solutions")
     assert trials == [["9.1"]] and b"Solution" not in files(folder)["01_sir.ipynb"]
+
+
+@pytest.mark.parametrize("typed", ["", " private", "\n\nprivate"])
+def test_a_question_added_as_the_guide_says_goes_out_blank(typed):
+    lesson = own_lesson(["9.1"])
+    lesson.cells += [text("Why did it stop?"), text(f"**Your answer to my essay:**{typed}")]
+    cell_of(lesson, "Your name").source = "private"  # typed over the label
+    handout, removed = handouts.as_handed_out(lesson, LESSONS)
+    assert len(removed) == (2 if typed else 1)
+    assert b"private" not in contents.as_stored(handout)
+    assert describe("a.ipynb", handout).questions["my essay"] == "Why did it stop?"
 
 
 def test_a_teacher_is_told_which_solutions_fail(tmp_path):

@@ -6,7 +6,7 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
 
-from epikit.classroom import contents, folders
+from epikit.classroom import contents, handouts
 from epikit.classroom.editions import LESSONS
 from tools import links
 
@@ -102,7 +102,7 @@ def test_a_lesson_works_away_from_its_folder_and_in_it(readme):
     ]
     lesson = contents.read(readme.parent / "notebooks/01_sir.ipynb")
     lesson.cells.append(new_code_cell("from answers.mine import check"))
-    copy, _ = folders.as_handed_out(lesson, readme.parent)
+    copy, _ = handouts.as_handed_out(lesson, readme.parent)
     assert copy.cells[0].source == WORDS.replace("../", "")
 
 

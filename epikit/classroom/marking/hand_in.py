@@ -3,14 +3,13 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import cycle, product
+from itertools import product
 from pathlib import Path
 
 from nbformat import NotebookNode
 
-from epikit.classroom import contents, editions, folders
-from epikit.classroom.cells import CHECK_LINE
-from epikit.classroom.contents import LABEL, NAME, PROMPT
+from epikit.classroom import contents, editions, handouts
+from epikit.classroom.contents import LABEL, NAME, PROMPT, Cells
 from epikit.classroom.marking.rerun import Outcome, Runner, called
 from epikit.classroom.names import names_in
 from epikit.errors import DataError, in_code
@@ -36,14 +35,14 @@ class Lesson:
         The fingerprint that a handout of this lesson carries. None in the folder of `--course`.
     """
 
-    lesson: str
-    module: str
-    version: str
-    cell_ids: list[str]
-    lines: list[str]
-    nearest: list[str]
-    exercises: dict[str, list[str]]
-    questions: dict[str, str]
+    lesson: str = ""
+    module: str = ""
+    version: str = ""
+    cell_ids: list[str] = field(default_factory=list)
+    lines: list[str] = field(default_factory=list)
+    nearest: list[str] = field(default_factory=list)
+    exercises: dict[str, list[str]] = field(default_factory=dict)
+    questions: dict[str, str] = field(default_factory=dict)
     edition: str | None = ""
 
     @property
@@ -52,29 +51,32 @@ class Lesson:
         return f"{self.lesson} (version {self.version})" if self.version else self.lesson
 
 
-NO_LESSON = Lesson("", "", "", [], [], [], {}, {})
+NO_LESSON = Lesson()
 
 
 def describe(name: str, notebook: NotebookNode, edition: str | None = "") -> Lesson:
     """All that marking needs to know of a lesson."""
-    cells, module = notebook.cells, contents.judges_of(notebook)[0]
-    labels, exercises, questions, label = {0: NAME}, {}, {}, NAME
-    for at, cell in enumerate(cells):
-        checks, question = contents.checks_in(cell), contents.question_of(cell)
-        if contents.is_solution(cell) or "hint" in contents.tags(cell):
-            labels[at] = label
-        elif checks or question:
-            label = labels[at] = question or f"Exercise {', '.join(checks)}"
-            labels.setdefault(max(at - 1, 0), label)  # the cell above asks it
-            exercises |= {number: [cell.id, line] for number, line in checks.items()}
-            if question and question != NAME:  # from its last paragraph that opens in bold
-                asked = re.split(r"\n\n(?=\*\*)", cells[at - 1].source)[-1]
-                questions[label] = contents.LOCAL_LINK.sub(r"\1", asked)
-    nearest = [labels[min(labels, key=lambda one: abs(one - at))] for at in range(len(cells))]
+    cells = notebook.cells
+    module = contents.judges_of(notebook)[0]
     version = "0.2" if module in editions.second_edition() else ""
     version = "0.1" if editions.is_first_edition(cells) else version
-    ids, lines = [cell.id for cell in cells], [_fingerprints(cell.source) for cell in cells]
-    return Lesson(name[:-6], module, version, ids, lines, nearest, exercises, questions, edition)
+    lesson = Lesson(name.removesuffix(".ipynb"), module, version, edition=edition)
+    labels, label = {0: NAME}, NAME  # by the places of the cells that belong to a question
+    for place, cell in enumerate(cells):
+        lesson.cell_ids.append(cell.id)
+        lesson.lines.append(_fingerprints(cell.source))
+        checks, question = contents.checks_in(cell), contents.question_of(cell)
+        if contents.is_solution(cell) or "hint" in contents.tags(cell):
+            labels[place] = label
+        elif checks or question:
+            label = labels[place] = question or f"Exercise {', '.join(checks)}"
+            labels.setdefault(max(place - 1, 0), label)  # the cell above asks it
+            lesson.exercises |= {number: [cell.id, line] for number, line in checks.items()}
+            if question and question != NAME:  # from its last paragraph that opens in bold
+                asked = re.split(r"\n\n(?=\*\*)", cells[place - 1].source)[-1]
+                lesson.questions[label] = contents.LOCAL_LINK.sub(r"\1", asked)
+    lesson.nearest = [labels[min(labels, key=lambda n: abs(n - i))] for i in range(len(cells))]
+    return lesson
 
 
 def _fingerprints(text: str) -> str:
@@ -86,29 +88,29 @@ def course_lessons(own: Path | None) -> list[Lesson]:
     """The lessons in a teacher's `own` folder, then the installed ones and the releases'."""
     lessons = []
     for folder in filter(None, (own, editions.LESSONS)):
-        for name, original in folders.lessons_in(folder).items():
-            lesson, _ = folders.as_handed_out(original, folder)
+        for name, original in handouts.lessons_in(folder).items():
+            lesson, _ = handouts.as_handed_out(original, folder)
             edition = None if folder is own else lesson.metadata.epikit.edition
             lessons.append(describe(name, lesson, edition))
     for module, record in editions.second_edition().items():
         del record["first_edition_ids"]
         lessons.append(Lesson(module=module, version="0.2", **record))
-    first = folders.lessons_in(editions.first_edition())
+    first = handouts.lessons_in(editions.first_edition())
     return lessons + [describe(name, lesson) for name, lesson in first.items()]
 
 
 def recognise(notebook: NotebookNode, lessons: list[Lesson]) -> Lesson:
     """The lesson whose checks a notebook imports or, without that line, whose cells it has."""
-    imported, is_first = contents.judges_of(notebook), editions.is_first_edition(notebook.cells)
-    checked = set(CHECK_LINE.findall(contents.code_in(notebook)))
+    imported = contents.judges_of(notebook)
+    checked = contents.numbers_in(notebook)
     if not imported:
         texts = {_fingerprints(cell.source) for cell in notebook.cells}
-        alike = [one for one in lessons if checked & one.exercises.keys()]
-        return max([NO_LESSON, *alike], key=lambda one: len(texts & {*one.lines}))
-    found = [one for one in lessons if one.module in imported]
-    found = [one for one in found if (one.version == "0.1") == is_first]
-    found = [one for one in found if one.edition is None] or found  # a teacher's own come first
-    return max(found, key=lambda one: len(checked & one.exercises.keys()), default=NO_LESSON)
+        alike = [lesson for lesson in lessons if checked & lesson.exercises.keys()]
+        return max([NO_LESSON, *alike], key=lambda lesson: len(texts & {*lesson.lines}))
+    is_first = editions.is_first_edition(notebook.cells)
+    found = [x for x in lessons if x.module in imported and (x.version == "0.1") == is_first]
+    found = [lesson for lesson in found if lesson.edition is None] or found  # a teacher's own
+    return max(found, key=lambda lesson: len(checked & lesson.exercises.keys()), default=NO_LESSON)
 
 
 @dataclass
@@ -145,13 +147,14 @@ class HandIn:
 
     def _read_words(self, notebook: NotebookNode) -> None:
         """Gather every line and picture that the lesson did not have, by the nearest question."""
-        lesson, label = self.lesson, NAME
+        label = NAME
         for cell in notebook.cells:
             text, question = cell.source, contents.question_of(cell)
-            if (at := _place_in(lesson, cell)) is not None:
-                label, known = lesson.nearest[at], lesson.lines[at].split()
+            if (place := _place_in(self.lesson, cell)) is not None:
+                label = self.lesson.nearest[place]
+                known = self.lesson.lines[place].split()
                 text = "\n".join(x for x in text.splitlines() if _fingerprints(x) not in known)
-            if question and question in (NAME, *lesson.questions):
+            if question and question in (NAME, *self.lesson.questions):
                 label, text = question, LABEL.sub("", text)
             if text := text.replace(PROMPT, "").replace(PROMPT.strip("*"), "").strip():
                 pasted = cell.get("attachments", {}).values()
@@ -162,57 +165,59 @@ class HandIn:
 
     def _notes_on(self, notebook: NotebookNode, outcome: Outcome) -> Iterator[str]:
         """The cause of each 0 that is not a plain wrong or empty answer, and of a doubtful 1."""
-        lesson, verdicts = self.lesson, outcome.verdicts
-        code = {at: cell for at, cell in enumerate(notebook.cells, 1) if cell.cell_type == "code"}
-        ours = {at for at, cell in code.items() if cell.get("id") in lesson.cell_ids}
-        ours -= {at for at, cell in code.items() if contents.checks_in(cell)}
-        edited = [at for at in sorted(ours) if _fingerprints(code[at].source) not in lesson.lines]
-        if lost := [why for at, why in outcome.lost.items() if at in ours and at not in edited]:
-            raise DataError(f"{lost[0]} That cell is the lesson's own, so try a longer --timeout.")
+        code = contents.code_cells(notebook)
         yield from (error for _, error in sorted(outcome.errors.items()))
-        for number, (cell_id, _) in lesson.exercises.items():
-            states = set(verdicts.get(number, []))
-            places = [at for at in code if number in contents.checks_in(code[at])]
-            label = lesson.nearest[lesson.cell_ids.index(cell_id)]
-            if "right" in states:
-                if states & {"wrong", "error"}:
-                    yield f"Exercise {number} is right in one cell, which counts, but not in all."
-            elif any("✓ Right" in str(code[at].get("outputs")) for at in places):
-                yield f"Exercise {number} was ticked, but is not right when run from the top."
-            elif not states and not outcome.errors.keys() & places:
-                yield f"Exercise {number} is not in this copy, or is never checked."
-            elif states == {"waiting"} and label in self.written:
-                yield f"Exercise {number} still has a `...`, but the student wrote something there."
-            if "right" not in states and states != {"waiting"}:
-                yield from _set_below(code, places)
-        if others := {*CHECK_LINE.findall(contents.code_in(notebook))} - lesson.exercises.keys():
-            yield f"It checks {', '.join(sorted(others))}, which this edition of the lesson lacks."
-        if any("wrong" in states and "right" not in states for states in verdicts.values()):
-            yield from (f"{called(code[at], at)} is the lesson's, but was edited." for at in edited)
+        for number in self.lesson.exercises:
+            yield from self._notes_on_exercise(number, code, outcome)
+        any_wrong = any("wrong" in got and "right" not in got for got in outcome.verdicts.values())
+        for place, cell in code.items():
+            if cell.get("id") not in self.lesson.cell_ids or contents.checks_in(cell):
+                continue
+            is_edited = _fingerprints(cell.source) not in self.lesson.lines
+            if is_edited and any_wrong:
+                yield f"{called(cell, place)} is the lesson's, but was edited."
+            if not is_edited and (why := outcome.lost.get(place)):
+                raise DataError(f"{why} That cell is the lesson's own, so try a longer --timeout.")
+
+    def _notes_on_exercise(self, number: str, code: Cells, outcome: Outcome) -> Iterator[str]:
+        states = set(outcome.verdicts.get(number, []))
+        checking = {n: cell for n, cell in code.items() if number in contents.checks_in(cell)}
+        label = self.lesson.nearest[self.lesson.cell_ids.index(self.lesson.exercises[number][0])]
+        if "right" in states:
+            if states & {"wrong", "error"}:
+                yield f"Exercise {number} is right in one cell, which counts, but not in all."
+            return
+        if any("✓ Right" in str(cell.get("outputs")) for cell in checking.values()):
+            yield f"Exercise {number} was ticked, but is not right when run from the top."
+        elif not states and not outcome.errors.keys() & checking.keys():
+            yield f"Exercise {number} is not in this copy, or is never checked."
+        elif states == {"waiting"} and label in self.written:
+            yield f"Exercise {number} still has a `...`, but see what the student added near it."
+        if states != {"waiting"}:
+            yield from _set_below(checking, code)
 
 
 def _place_in(lesson: Lesson, cell: NotebookNode) -> int | None:
     """Which of the lesson's cells this is: by its id, its exact text, or the exercise it checks."""
-    places = dict(zip([*lesson.cell_ids, *lesson.lines], cycle(range(len(lesson.lines)))))
-    ids = [lesson.exercises[one][0] for one in contents.checks_in(cell) if one in lesson.exercises]
+    places = {key: n for keys in (lesson.cell_ids, lesson.lines) for n, key in enumerate(keys)}
+    ids = [lesson.exercises[n][0] for n in contents.checks_in(cell) if n in lesson.exercises]
     keys = filter(None, [cell.get("id"), _fingerprints(cell.source), *ids])
     return next((places[key] for key in keys if key in places), None)
 
 
-def _set_below(code: dict[int, NotebookNode], places: list[int]) -> Iterator[str]:
-    """Which names the cells at these places read, although a later cell sets them."""
-    for at, later in product(places, code):
-        names = sorted(names_in(code[at].source).read & names_in(code[later].source).bound)
-        if later > at and names:
-            yield f"{called(code[at], at)} uses {in_code(names)}, which cell {later} sets below it."
+def _set_below(cells: Cells, code: Cells) -> Iterator[str]:
+    """Which names these cells read, although a later cell of `code` sets them."""
+    for (place, cell), later in product(cells.items(), code):
+        names = sorted(names_in(cell.source).read & names_in(code[later].source).bound)
+        if later > place and names:
+            yield f"{called(cell, place)} uses {in_code(names)}, which cell {later} sets below it."
 
 
 def _put_back_checks(notebook: NotebookNode, lesson: Lesson) -> Iterator[str]:
     """Put back any check line or import of `check` that the student has deleted, with a note."""
-    code = [cell for cell in notebook.cells if cell.cell_type == "code"]
-    checked = CHECK_LINE.findall(contents.code_in(notebook))
+    code = list(contents.code_cells(notebook).values())
     for (number, (cell_id, line)), cell in product(lesson.exercises.items(), code):
-        if number not in checked and cell.get("id") == cell_id:
+        if cell.get("id") == cell_id and number not in contents.numbers_in(notebook):
             cell.source += f"\n{line}"
             yield f"Exercise {number} had lost its check, which was put back."
     if not contents.judges_of(notebook):

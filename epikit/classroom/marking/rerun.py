@@ -25,7 +25,7 @@ from epikit.errors import DataError
 MOST_RUNS = 12
 INSTALLS = re.compile(r"^([ \t]*)(?:[%!].*\b)?(?:pip3?|conda|mamba) +(?:un)?install\b.*", re.M)
 COPY = "lesson.ipynb"
-ONE_THREAD = dict.fromkeys(["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"], "1")
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
 VARIABLES = {"JPY_SESSION_NAME": COPY, "MPLBACKEND": "agg", **ONE_THREAD}
 # Pyplot is slow to load, and that is not the student's time. An endless loop may print, or fill a
 # list. The student may have deleted the cell that calls `prepare`.
@@ -69,32 +69,33 @@ class Runner:
 
         If a cell takes the kernel with it, start again without that cell.
         """
-        code = {at: cell for at, cell in enumerate(notebook.cells, 1) if cell.cell_type == "code"}
-        last = max((at for at in code if re.search(r"\bcheck *\(", code[at].source)), default=0)
+        code = contents.code_cells(notebook)
+        last = max((n for n in code if re.search(r"\bcheck *\(", code[n].source)), default=0)
         start = f"exec({START!r}, dict(is_first={editions.is_first_edition(notebook.cells)}))"
         record = f"__import__('importlib').import_module({module!r}).check.verdicts"
         lost: dict[int, str] = {}
         for _ in range(MOST_RUNS):
-            errors, at = {}, 0
+            errors = {}
+            place = 0
             try:
                 with self._kernel(notebook) as client:
                     self._evaluate(client, start, "Starting Python")
-                    for at in (at for at in code if at <= last and at not in lost):
-                        if error := self._run_cell(client, code[at]):
-                            errors[at] = f"{called(code[at], at)} {error}."
+                    for place in (n for n in code if n <= last and n not in lost):
+                        if error := self._run_cell(client, code[place]):
+                            errors[place] = f"{called(code[place], place)} {error}."
                     verdicts = self._evaluate(client, record, f"Reading the judges in {module}")
                     return Outcome(ast.literal_eval(verdicts), errors | lost, lost)
             except KernelLost as why:
-                if at:  # a kernel that did not start is no cell's fault
-                    lost[at] = f"{called(code[at], at)} {why}."
+                if place:  # a kernel that did not start is no cell's fault
+                    lost[place] = f"{called(code[place], place)} {why}."
         raise DataError(" ".join([f"Python stopped in each of {MOST_RUNS} tries.", *lost.values()]))
 
     @contextmanager
     def _kernel(self, notebook: NotebookNode) -> Iterator[Any]:
         with ExitStack() as undo:
             scratch = undo.enter_context(TemporaryDirectory(ignore_cleanup_errors=True))
-            folder, copy = Path(scratch, "lesson"), {COPY: json.dumps(notebook).encode()}
-            for name, content in (self.files | copy).items():
+            folder = Path(scratch, "lesson")
+            for name, content in (self.files | {COPY: json.dumps(notebook).encode()}).items():
                 (folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (folder / name).write_bytes(content)
             # With no kernel folders to search, the only kernel is this very Python.
@@ -142,10 +143,11 @@ class Runner:
 
 def called(cell: NotebookNode, place: int) -> str:
     """What a note calls a cell."""
-    numbers, opening = ", ".join(contents.checks_in(cell)), cell.source.strip().split("\n")[0]
+    numbers = ", ".join(contents.checks_in(cell))
+    opening = cell.source.strip().partition("\n")[0]
     return f"Exercise {numbers}" if numbers else f"Cell {place} (`{opening[:40]}`)"
 
 
 def _error_in(reply: dict[str, Any]) -> str:
-    reason = str(reply.get("evalue", "")).strip().partition("\n")[0]
+    reason = str(reply.get("evalue", "")).strip().partition("\n")[0].rstrip(".")
     return "" if reply["status"] == "ok" else f"stopped with {reply.get('ename')}: {reason[:100]}"
