@@ -267,6 +267,11 @@ def is_built_in(model_class: type) -> bool:
     return vars(model_class).get("built_in") is True
 
 
+def paper_of(model_class: type[Model]) -> Any:
+    """The built-in model that this class builds on, or else the class itself."""
+    return next(filter(is_built_in, model_class.__mro__), model_class)
+
+
 def rewrites(model: Model, *methods: str) -> bool:
     """Whether the class of `model` replaces any of these methods of the model it builds on."""
     bases = () if is_built_in(type(model)) else type(model).__mro__
@@ -279,7 +284,7 @@ def from_curve(name: str, read: Callable[[Curve], float]) -> Callable[[Formula],
     def decorate(formula: Formula) -> Formula:
         @wraps(formula)
         def quantity(model: Model) -> float:
-            paper: Any = next(filter(is_built_in, type(model).__mro__), type(model))
+            paper = paper_of(type(model))
             if type(model) is paper:
                 return formula(model)
             if _reading.get() is model:

@@ -13,14 +13,14 @@ Where the appendix contradicts itself, (1) decides: deaths and recoveries come f
 before, (13) runs to q days, and (17) includes the asymptomatic.
 """
 
-from collections.abc import Iterator, Mapping, Sequence, Set
+from collections.abc import Sequence, Set
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from epikit.errors import DataError
-from epikit.models.base import Array, Curves, Model, Values, parameter
+from epikit.models.base import Array, Curves, Model, parameter
 from epikit.models.solvers import starting_values
 from epikit.models.solvers.numerics import (
     at_times,
@@ -140,6 +140,7 @@ class Basu(Model):
     fitted_to = ("total", "deaths")
     reported = ("R0", "R_final")
     scale = "N0"
+    guesses = classmethod(starting_values.basu)
 
     @remembered("f_a", "f_H", "delta_S", "delta_H", "j", "k", "m", "h", "p", "q")
     def course(self) -> Course:
@@ -256,11 +257,6 @@ class Basu(Model):
     def R_final(self) -> float:
         """The reproduction number once the measures have taken hold."""
         return float(self.R(np.inf))
-
-    @classmethod
-    def guesses(cls, t: Array, counts: Curves, known: Mapping[str, Any]) -> Iterator[Values]:
-        """Starting values: T0, G and Tf from (9), and delta_H from the deaths per case."""
-        return starting_values.basu(t, counts, known, Basu)
 
     def cautions(self, t: Array) -> list[str]:
         """Why these values should not be used for a forecast."""

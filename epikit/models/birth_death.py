@@ -10,9 +10,8 @@ on the wave's first day. That step is `ek.restart(cases, date)`, in epikit/cases
 """
 
 import math
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Set
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -20,16 +19,7 @@ from numpy.typing import ArrayLike
 from scipy.special import exprel
 
 from epikit.errors import DataError
-from epikit.models.base import (
-    Array,
-    Curves,
-    Model,
-    Values,
-    as_times,
-    from_curve,
-    parameter,
-    rewrites,
-)
+from epikit.models.base import Array, Curves, Model, as_times, from_curve, parameter, rewrites
 from epikit.models.solvers import starting_values
 from epikit.models.solvers.numerics import highest_day, never_zero, quadrature, step_for
 from epikit.models.solvers.ode import from_day_0
@@ -79,6 +69,7 @@ class BirthDeath(Model):
     reported = ("peak_day",)
     scale = "I0"
     broadcasts = True
+    guesses = staticmethod(starting_values.birth_death)
 
     def infection_rate(self, t: ArrayLike) -> Array:
         """λ(t), in new cases per active case per day."""
@@ -169,11 +160,6 @@ class BirthDeath(Model):
         outbreaks = [_one_outbreak(self, times, random) for _ in range(runs)]
         index = pd.MultiIndex.from_product([range(runs), np.atleast_1d(t)], names=["run", "t"])
         return pd.DataFrame(np.concatenate(outbreaks), index, ["active", "total"])
-
-    @classmethod
-    def guesses(cls, t: Array, counts: Curves, known: Mapping[str, Any]) -> Iterator[Values]:
-        """Starting values, from straight lines through the counts' logarithms."""
-        return starting_values.birth_death(t, counts)
 
     def cautions(self, t: Array) -> list[str]:
         """Why these values cannot describe a real outbreak."""

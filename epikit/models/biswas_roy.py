@@ -13,23 +13,14 @@ are its equations. (1) to (4) are in richards.py. N′ is dN/dt, the new cases p
 Only (6), (8) and (10) are computed: (5), (7) and (9) are steps on the way to them.
 """
 
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Set
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.special import gammaln
 
-from epikit.models.base import (
-    Array,
-    Curves,
-    Model,
-    Values,
-    from_curve,
-    parameter,
-    rewrites,
-    unturned,
-)
+from epikit.models.base import Array, Curves, Model, from_curve, parameter, rewrites, unturned
 from epikit.models.solvers import starting_values
 from epikit.models.solvers.numerics import final_level, highest_day, incomplete_gamma_integral
 from epikit.models.solvers.ode import from_day_0
@@ -68,6 +59,7 @@ class BiswasRoy(Model):
     fitted_to = ("new",)
     reported = ("turning_day", "final_size")
     broadcasts = True
+    guesses = classmethod(starting_values.biswas_roy)
 
     def new_cases(self, t: Array) -> Array:
         """dN/dt for t > 0. The power t^m is written exp(m·log t), so that it cannot overflow."""
@@ -97,11 +89,6 @@ class BiswasRoy(Model):
             return {"new": new, "total": self._step_by_step(t)}
         # The paper integrates numerically, but there is a closed form.
         return {"new": new, "total": incomplete_gamma_integral(t, self.m, self.n, self.lam)}
-
-    @classmethod
-    def guesses(cls, t: Array, counts: Curves, known: Mapping[str, Any]) -> Iterator[Values]:
-        """Starting values, from the logarithm of (6) and from the highest counts."""
-        return starting_values.biswas_roy(t, counts, BiswasRoy)
 
     def cautions(self, t: Array) -> list[str]:
         """A warning if the counts end before the turning day."""

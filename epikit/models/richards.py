@@ -51,24 +51,29 @@ def richards(t: Array, K: float, a: float, r: float, tp: float) -> Array:
     return K * np.exp(-log_bracket / a)  # (4), which solves (3), and (2) when a = 1
 
 
-class _Levelling(Model):
+class _GrowthCurve(Model):
+    """A total with a formula, `total_cases`."""
+
+    fitted_to = ("total",)
+    broadcasts = True
+
+    def solve(self, t: Array) -> Curves:
+        """The total at the times `t`."""
+        return {"total": self.total_cases(t)}  # type: ignore[attr-defined]
+
+
+class _Levelling(_GrowthCurve):
     """What Richards, Logistic and Gompertz share: a total that levels off at K."""
 
     K: float
     r: float
     tp: float
 
-    fitted_to = ("total",)
     scale = "K"
-    broadcasts = True
 
     def total_cases(self, t: Array) -> Array:
         """N(t), by (4)."""
         return richards(t, self.K, self.a, self.r, self.tp)  # type: ignore[attr-defined]
-
-    def solve(self, t: Array) -> Curves:
-        """The total at the times `t`."""
-        return {"total": self.total_cases(t)}
 
     @property
     @from_curve("total", steepest_day)
@@ -182,7 +187,7 @@ class Gompertz(_FixedShape):
 
 
 @dataclass(frozen=True)
-class Exponential(Model):
+class Exponential(_GrowthCurve):
     """Growth with no ceiling.
 
         N(t) = N0·exp(r·t)
@@ -204,26 +209,16 @@ class Exponential(Model):
     r: float = parameter("growth rate", "per day", typical=(0.01, 0.5))
 
     built_in = True
-    fitted_to = ("total",)
     reported = ("doubling_time",)
     scale = "N0"
-    broadcasts = True
+    guesses = staticmethod(starting_values.exponential)
 
     def total_cases(self, t: Array) -> Array:
         """N(t), the solution of dN/dt = rN."""
         return self.N0 * np.exp(self.r * t)  # solves (1)
-
-    def solve(self, t: Array) -> Curves:
-        """The total at the times `t`."""
-        return {"total": self.total_cases(t)}
 
     @property
     @from_curve("total", days_to_double)
     def doubling_time(self) -> float:
         """The days in which the total doubles."""
         return math.log(2) / self.r if self.r else math.inf
-
-    @classmethod
-    def guesses(cls, t: Array, counts: Curves, known: Mapping[str, Any]) -> Iterator[Values]:
-        """A starting value for r, from the slope of the total's logarithm."""
-        return starting_values.exponential(t, counts)

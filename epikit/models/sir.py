@@ -7,14 +7,12 @@ it then reads the answer off the curve, in place of the formula.
 """
 
 import math
-from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from scipy.special import lambertw
 
 from epikit.errors import DataError
-from epikit.models.base import Array, Curves, Model, Values, as_times, from_curve, parameter
+from epikit.models.base import Array, Curves, Model, as_times, from_curve, parameter
 from epikit.models.solvers import sir_solver, starting_values
 from epikit.models.solvers.numerics import final_level, highest_day
 
@@ -68,6 +66,7 @@ class SIR(Model):
     built_in = True
     fitted_to = ("active",)
     reported = ("R0", "peak_day")
+    guesses = staticmethod(starting_values.sir)
 
     def rates(self, t: float, S: float, I: float, R: float) -> tuple[float, float, float]:
         """The paper's equations, section 3, with distancing and vaccination added."""
@@ -131,11 +130,6 @@ class SIR(Model):
             return 0.0
         spare_susceptibles = self.N * (1 - self.vaccinated - 1 / R)
         return spare_susceptibles * self.mu / (self.gamma + self.mu)
-
-    @classmethod
-    def guesses(cls, t: Array, counts: Curves, known: Mapping[str, Any]) -> Iterator[Values]:
-        """Starting values, from the early growth and the height of the peak."""
-        return starting_values.sir(t, counts, known)
 
     def cautions(self, t: Array) -> list[str]:
         """Why these values cannot describe a real outbreak."""

@@ -10,11 +10,13 @@ from typing import Any
 import numpy as np
 from scipy.special import exprel
 
-from epikit.models.base import Array, Curves, Model, Values
+from epikit.models.base import Array, Curves, Values, paper_of
 from epikit.models.solvers.numerics import regress
 
+Known = Mapping[str, Any]  # the parameters that the fit holds
 
-def sir(t: Array, counts: Curves, known: Mapping[str, Any]) -> Iterator[Values]:
+
+def sir(t: Array, counts: Curves, known: Known) -> Iterator[Values]:
     """Early growth gives β − γ and I0. For each of a few γ, the height of the peak gives N."""
     y = counts.get("active", counts.get("new"))
     if y is None or not np.nanmax(y) > 0:
@@ -36,7 +38,7 @@ def sir(t: Array, counts: Curves, known: Mapping[str, Any]) -> Iterator[Values]:
         yield {"beta": beta, "gamma": gamma, "N": float(N), "I0": I0}
 
 
-def birth_death(t: Array, counts: Curves) -> Iterator[Values]:
+def birth_death(t: Array, counts: Curves, known: Known) -> Iterator[Values]:
     """Straight lines through the logarithms of λ(t) and of I(t)."""
     one = np.ones_like(t)
     if "active" in counts and "new" in counts:
@@ -53,7 +55,7 @@ def birth_death(t: Array, counts: Curves) -> Iterator[Values]:
         yield {"a": a, "b": b, "mu": mu}
 
 
-def biswas_roy(t: Array, counts: Curves, model_class: type[Model]) -> Iterator[Values]:
+def biswas_roy(model_class: type, t: Array, counts: Curves, known: Known) -> Iterator[Values]:
     """Straight lines through log(new), and then the best of many sharper peaks."""
     usable = (t > 0) & np.isfinite(counts.get("new", np.nan))
     if not usable.any():
@@ -74,7 +76,7 @@ def biswas_roy(t: Array, counts: Curves, model_class: type[Model]) -> Iterator[V
     spikes = [(np.full_like(h, m), 1 / (np.log(tp) - np.log(h) / m)) for m in (12, 40, 100)]
     for m, n in cliffs + spikes:
         family = {"m": m, "n": n, "lam": tp * (n / m) ** (1 / n)}
-        curves = model_class.unchecked(family).solve(t, {"new"})["new"]  # type: ignore[call-arg]
+        curves = paper_of(model_class).unchecked(family).solve(t, {"new"})["new"]
         errors = ((curves - new) ** 2).sum(axis=1)
         best = np.fmin(errors, np.inf).argmin()  # fmin turns NaN into inf
         yield {name: values[best, 0] for name, values in family.items()}
@@ -106,21 +108,20 @@ def richards(t: Array, counts: Curves, a: float) -> Iterator[Values]:
         yield {"a": 100, "r": 100 * growth, "tp": tp}
 
 
-def exponential(t: Array, counts: Curves) -> Iterator[Values]:
+def exponential(t: Array, counts: Curves, known: Known) -> Iterator[Values]:
     """The slope of the total's logarithm."""
     if "total" in counts:
         _, r = regress(np.log(counts["total"]), [np.ones_like(t), t], counts["total"])
         yield {"r": r}
 
 
-def basu(
-    t: Array, counts: Curves, known: Mapping[str, Any], model_class: type[Model]
-) -> Iterator[Values]:
+def basu(model_class: type, t: Array, counts: Curves, known: Known) -> Iterator[Values]:
     """Transmission from the growth of the counts, and delta_H from the deaths per case."""
+    paper = paper_of(model_class)
     scales = [known["G"]] if "G" in known else [4.0, 9.0, 20.0, 45.0]
-    for guess in _transmission(model_class.unchecked(known), t, counts, scales):
+    for guess in _transmission(paper.unchecked(known), t, counts, scales):
         if "delta_H" not in known:
-            guess["delta_H"] = _death_rate(model_class.unchecked(guess | dict(known)), t, counts)
+            guess["delta_H"] = _death_rate(paper.unchecked(guess | dict(known)), t, counts)
         yield guess
 
 
