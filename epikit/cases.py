@@ -11,14 +11,11 @@ from epikit.errors import DataError, listed, unknown
 
 # The columns of a case table. `new` is the rise in `total` since the row before.
 CUMULATIVE = ("total", "deaths")  # running totals
-STATES = ("active", "hospitalised", "icu")  # people in that state on the day
 COLUMNS = ("total", "new", "active", "deaths", "hospitalised", "icu")
 
 _TIME_NAMES = ("date", "day", "t", "time", "week")
 _FORTNIGHT = 14  # days; a swap of day and month leaves a longer gap than this
-_YEAR_FIRST = (
-    r"\d{4}([-/])\d\d?\1\d\d?([ T].*)?"  # the one way to write a date that is never in doubt
-)
+_YEAR_FIRST = r"\d{4}([-/])\d\d?\1\d\d?([ T].*)?"  # the one form of a date that is never in doubt
 
 
 def as_case_table(cases: Any) -> pd.DataFrame:

@@ -50,12 +50,9 @@ class Table:
     """A case table's columns as arrays, each read once."""
 
     def __init__(self, cases: pd.DataFrame) -> None:
-        self.cases = cases = as_case_table(cases)
-        self.clock, self.t = clock_of(cases)
+        self.cases = as_case_table(cases)
+        self.clock, self.t = clock_of(self.cases)
         self._columns: dict[str, Array] = {}
-        counts = cases.to_numpy()  # much quicker than column by column, where all is well
-        if counts.dtype.kind in "iuf" and cases.columns.is_unique and not np.isinf(counts).any():
-            self._columns = dict(zip(cases.columns.tolist(), counts.T.astype(float), strict=True))
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._columns:

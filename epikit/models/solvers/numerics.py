@@ -149,9 +149,7 @@ def one_person(days: int) -> Array:
 
 def later(series: Array, days: int) -> Array:
     """The same series, so many days later."""
-    shifted = np.zeros(len(series))
-    shifted[days:] = series[: len(series) - days]
-    return shifted
+    return np.concatenate([np.zeros(days), series])[: len(series)]
 
 
 def cohorts(entering: Array, staying: Array) -> Array:
@@ -159,15 +157,10 @@ def cohorts(entering: Array, staying: Array) -> Array:
 
     X[n, 0] = entering[n], and X[n, i + 1] = staying[i] · X[n − 1, i].
     """
-    still_there = np.ones(len(staying))
-    staying[:-1].cumprod(out=still_there[1:])
+    still_there = np.concatenate([[1], staying[:-1]]).cumprod()
     nobody_before = np.concatenate([entering, np.zeros(len(staying))])  # at negative positions
-    return nobody_before[_day_of_entry(len(entering), len(staying))] * still_there
-
-
-@lru_cache
-def _day_of_entry(days: int, stay: int) -> Any:
-    return np.subtract.outer(np.arange(days), np.arange(stay))
+    day_of_entry = np.arange(len(entering))[:, None] - np.arange(len(staying))
+    return nobody_before[day_of_entry] * still_there
 
 
 def renew(seed: float, T: Array, infectiousness: Array) -> Array:
@@ -211,9 +204,6 @@ def whole_days(t: Array) -> Array:
 def at_times(t: Array, daily: Curves) -> Curves:
     """Curves for `whole_days` at the times `t`: zero before day 1, and straight between days."""
     t = np.where(t < 1, 0, t)
-    day = t.astype(int)
-    if (day == t).all():
-        return {name: curve[day] for name, curve in daily.items()}
     return {name: np.interp(t, np.arange(len(curve)), curve) for name, curve in daily.items()}
 
 

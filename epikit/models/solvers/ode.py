@@ -6,7 +6,6 @@ import warnings
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
-from math import isfinite, nan
 from typing import Any
 
 import numpy as np
@@ -198,7 +197,7 @@ def as_derivative(rates: Rates, day_1: Array) -> Derivative:
         try:
             slopes = rates(t, *state.tolist())  # plain floats are far quicker than NumPy's
             total = sum(slopes, 0.0)
-            if isinstance(total, float) and isfinite(total):
+            if isinstance(total, float) and math.isfinite(total):
                 return slopes
         except OverflowError:
             pass
@@ -233,7 +232,7 @@ def _nearest_real_rates(rates: Rates, t: float, state: list[float]) -> Any:
                 return slopes
         dips = [value for value in state if value < 0]
         if not dips:
-            return [nan] * len(state)
+            return [math.nan] * len(state)
         state[state.index(max(dips))] = 0.0
 
 

@@ -20,6 +20,7 @@ from epikit.models.solvers.ode import (
 SIR = Any  # sir.py imports this file, so its class cannot be named here
 
 NOBODY = 1e-100  # in place of 0, for rates that divide by S + I + R
+_DI = 1  # the place of dI/dt among the rates
 LOWEST_LOG, HIGHEST_LOG = -500.0, 100.0  # of I, so that it neither vanishes nor overflows
 
 
@@ -53,8 +54,7 @@ def day_when_growth_stops(model: SIR) -> float:
     derivative, day_1 = _in_logarithms(model)
 
     def growth(t: float, state: Array) -> float:
-        _, per_case, _, _ = derivative(t, state)
-        return per_case
+        return derivative(t, state)[_DI]
 
     if growth(1, day_1) <= 0:
         return math.nan
@@ -128,21 +128,16 @@ def _follow_own_rates(model: SIR, t: Array) -> Array:
     return solve_ode(with_total, [S0, I0, removed0, I0 + removed0], t)
 
 
-def _dI(model: SIR, t: float, S: float, I: float, R: float) -> float:
-    _, dI, _ = model.rates(t, S, I, R)
-    return dI
-
-
 def _imported(model: SIR, t: float) -> float:
-    return _dI(model, t, NOBODY, NOBODY, NOBODY)
+    return model.rates(t, NOBODY, NOBODY, NOBODY)[_DI]
 
 
 def _leaving(model: SIR, t: float, I: float) -> float:
-    return _imported(model, t) - _dI(model, t, NOBODY, I, NOBODY)
+    return _imported(model, t) - model.rates(t, NOBODY, I, NOBODY)[_DI]
 
 
 def _infections(model: SIR, t: float, S: float, I: float, R: float) -> float:
-    return _dI(model, t, S, I, R) + _leaving(model, t, I)
+    return model.rates(t, S, I, R)[_DI] + _leaving(model, t, I)
 
 
 def _cases_per_case(model: SIR, t: float, S: float, I: float, R: float) -> float:
