@@ -84,4 +84,4 @@ def interval(table: pd.DataFrame, quantity: Quantity, level: float) -> Interval:
     absent = np.isnan(draws)
     notes = [f"none in {absent.sum()} of {len(table)}"] if absent.any() else []
     low, high = middle(draws[~absent], level)
-    return Interval(low, high, "; ".join(notes + failures(table)))
+    return low, high, "; ".join(notes + failures(table))

@@ -9,17 +9,8 @@ from scipy.ndimage import uniform_filter1d
 from epikit.cases import CUMULATIVE, doubt_about_total
 from epikit.clock import Array
 from epikit.errors import listed
+from epikit.fitting import multistart
 from epikit.fitting.estimate import Estimate
-from epikit.fitting.multistart import (
-    RUN_OFF,
-    WRONG_SHAPE,
-    is_not_worth_scouting,
-    loses_to_a_level_line,
-    moves_the_curves,
-    overlooks_a_wave,
-    scout,
-    shape_error,
-)
 from epikit.fitting.table import Series, Table
 from epikit.models.base import is_built_in
 from epikit.wording import digits
@@ -62,7 +53,7 @@ def _vagueness(fit: Estimate) -> dict[str, float]:
         if about[name].low < 0 and not about[name].log:  # where 0 is a value like any other
             width *= size / max(size, np.ptp(about[name].typical))
         # So far out, the slopes behind an interval are only rounding errors.
-        vagueness[name] = float(width) if abs(values[name]) < RUN_OFF else math.inf
+        vagueness[name] = float(width) if abs(values[name]) < multistart.RUN_OFF else math.inf
     return vagueness
 
 
@@ -145,8 +136,8 @@ def _idle(fit: Estimate) -> list[str]:
     if is_built_in(fit.search.model_class):
         return []
     columns = zip(fit.found.values, fit.jacobian.T, strict=True)
-    idle = [name for name, column in columns if not column.any()]
-    idle = [name for name in idle if not moves_the_curves(fit.search, fit.found, name)]
+    level = [name for name, column in columns if not column.any()]
+    idle = [name for name in level if not multistart.moves_the_curves(fit.search, fit.found, name)]
     if not idle:
         return []
     return [
@@ -156,32 +147,44 @@ def _idle(fit: Estimate) -> list[str]:
 
 
 def _doubts_and_misfits(fit: Estimate) -> tuple[list[str], list[str]]:
-    doubts, misfits = [], []
+    doubts, misfits, is_own = [], [], not is_built_in(fit.search.model_class)
     for series, expected in fit.search.target.split(fit.expected):
-        error = shape_error(series, expected)
+        error = multistart.shape_error(series, expected)
         if doubt := _doubt_about(fit, series, expected):
             doubts.append(doubt)
             continue
         if series.column == "total" and error > _POOR_SHAPE:
             doubts.append(_earlier_wave(fit))
-        if not is_built_in(fit.search.model_class) and _total_falls(fit, series):
+        if is_own and _total_falls(fit, series):
             misfits.append(
                 f"The model's {_summed(series)!r} falls, but that column counts everyone so far. "
                 "Does solve return those ill now, or one day's count? Give it a state of its own "
                 "that only gains, such as C with dC/dt equal to the new infections."
             )
-        elif error > WRONG_SHAPE or overlooks_a_wave(series, expected):
+        elif error > multistart.WRONG_SHAPE or _overlooks_a_wave(series, expected):
             misfits.append(
                 f"The curve does not follow the shape of the {series.name} counts, so its "
                 "parameters mean little. Look at the plot: try a window with one wave, or another "
                 f"model.{_held(fit)}"
             )
-        elif not is_built_in(fit.search.model_class) and loses_to_a_level_line(series, expected):
+        elif is_own and _loses_to_a_level_line(series, expected):
             misfits.append(
                 f"The curve is further from the {series.name} counts than their plain average is. "
                 "The search may have ended in a local minimum: look at the plot, and give `start`."
             )
     return [doubt for doubt in dict.fromkeys(doubts) if doubt], misfits
+
+
+def _overlooks_a_wave(series: Series, expected: Array) -> bool:
+    """A low, long wave adds little to the squared residuals, though it holds many of the cases."""
+    counts, model = multistart.by_stretch(series, expected)
+    overlooked = counts[model < counts / 5].sum()
+    return bool(overlooked > 0.15 * abs(counts).sum())
+
+
+def _loses_to_a_level_line(series: Series, expected: Array) -> bool:
+    """Counts that swing about a high level leave any curve near that level looking close."""
+    return bool(np.mean((series.counts - expected) ** 2) > 1.2 * np.var(series.counts) + 1)
 
 
 def _held(fit: Estimate) -> str:
@@ -469,11 +472,11 @@ def _neighbour_correlation(residuals: Array) -> Array:
 def _lower_minimum(fit: Estimate) -> str:
     """A remark if a wider search than the fit's own ends clearly lower."""
     search, table = fit.search, Table(fit.cases)
-    is_settled = fit.found.scouted or is_not_worth_scouting(search, fit.found)
+    is_settled = fit.found.scouted or multistart.is_not_worth_scouting(search, fit.found)
     if is_settled and not fit.options["start"]:
         return ""
     guesses = search.model_class.guesses(table.t, table.for_guesses(), search.fixed)
-    rival = scout(search, guesses, fit.found)
+    rival = multistart.scout(search, guesses, fit.found)
     gain = fit.found.error - rival.error
     if not gain > max(_CLEARLY_LOWER * fit.least_sigma(1e-4) ** 2, 0.01 * fit.found.error):
         return ""

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -39,9 +39,8 @@ class Estimate:
     def params(self) -> pd.Series:
         """The fitted parameters and those named in `fixed`."""
         named = {**self.found.values, **(self.options["fixed"] or {})}
-        values = {name: getattr(self.model, name) for name in self.model.parameters()}
-        shown = [name for name in values if name in named and np.isscalar(values[name])]
-        return pd.Series([values[name] for name in shown], shown, dtype=float)
+        values = {name: named[name] for name in self.model.parameters() if name in named}
+        return pd.Series({name: x for name, x in values.items() if np.isscalar(x)}, dtype=float)
 
     @property
     def noise(self) -> str:
@@ -176,6 +175,7 @@ class Estimate:
 
 NameOrFunction = str | Callable[[Any], Any]
 Of = NameOrFunction | Iterable[NameOrFunction] | Mapping[str, NameOrFunction] | None
+Interval = tuple[float, float, str]  # the low end, the high end, and any note
 _EXAMPLE = "of={'R on day 30': lambda model: model.reproduction_number(30)}"
 
 
@@ -191,12 +191,6 @@ class Quantity:
             return float(np.asarray(self.function(model), dtype=float).item())
         except ArithmeticError:
             return math.nan
-
-
-class Interval(NamedTuple):
-    low: float
-    high: float
-    note: str = ""
 
 
 def quantities(fit: Estimate, of: Of) -> dict[str, Quantity]:

@@ -71,7 +71,7 @@ def _is_confirmed(search: Search, best: Optimum, alike: list[Optimum]) -> bool:
         if not have_met or abs(value - (low + high) / 2) > 3 * (high - low):
             return False
     for series, expected in search.target.split(best.expected):
-        counts, curve = _by_stretch(series, expected)
+        counts, curve = by_stretch(series, expected)
         # A day can settle on the wrong wave. In a total, a later wave still pulls on it.
         share = 0.1 if could_be_a_day and not series.is_running_total else 0.45
         if np.mean((counts - curve) ** 2) > share * counts.var():
@@ -181,23 +181,11 @@ _LONGEST_STRETCH = 21  # days; a longer one could hide a whole wave
 
 def shape_error(series: Series, expected: Array) -> float:
     """The residuals against the counts' size."""
-    counts, model = _by_stretch(series, expected)
+    counts, model = by_stretch(series, expected)
     return math.hypot(*(counts - model)) / max(math.hypot(*counts), 1)
 
 
-def overlooks_a_wave(series: Series, expected: Array) -> bool:
-    """A low, long wave adds little to the squared residuals, though it holds many of the cases."""
-    counts, model = _by_stretch(series, expected)
-    overlooked = counts[model < counts / 5].sum()
-    return bool(overlooked > 0.15 * abs(counts).sum())
-
-
-def loses_to_a_level_line(series: Series, expected: Array) -> bool:
-    """Counts that swing about a high level leave any curve near that level looking close."""
-    return bool(np.mean((series.counts - expected) ** 2) > 1.2 * np.var(series.counts) + 1)
-
-
-def _by_stretch(series: Series, expected: Array) -> Array:
+def by_stretch(series: Series, expected: Array) -> Array:
     """The counts and the curve, summed over stretches in which daily noise cancels."""
     both = np.array([series.counts, expected])
     if series.is_running_total and both.shape[1] > 1:

@@ -336,11 +336,9 @@ def _takes_columns(models: list[Model], t: Array) -> bool:
 def _stale_reports(models: list[Model], t: Array) -> list[str]:
     """A formula for the peak or the final size belongs to the `solve` it was written for."""
     model_class = type(models[0])
-    stale = []
-    for name in model_class.reported:
-        author = _author(model_class, name)
-        if author.solve is not model_class.solve and not _same_curves(models, author, t):
-            stale.append(name)
+    authors = {name: _author(model_class, name) for name in model_class.reported}
+    others = {name: one for name, one in authors.items() if one.solve is not model_class.solve}
+    stale = [name for name, author in others.items() if not _same_curves(models, author, t)]
     if not stale:
         return []
     return [

@@ -7,22 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from epikit.cases import column_of, earlier_cases
+from epikit.cases import earlier_cases
 from epikit.errors import DataError, unknown
 from epikit.fitting import bootstrap, wald
 from epikit.fitting.estimate import Estimate
-from epikit.fitting.table import Series
+from epikit.fitting.table import Series, Table
 from epikit.models.base import Array, Curves, Model
 
 
 def prediction(
-    fit: Estimate,
-    until: Any = None,
-    interval: str | None = None,
-    level: float = 0.95,
-    seed: int = 0,
-    since: Any = None,
-    refits: Sequence[Model] = (),
+    fit: Estimate, until: Any, interval: str | None, since: Any = None, **for_bands: Any
 ) -> pd.DataFrame:
     """See `Fit.predict`."""
     first, last = fit.clock.times(fit.cases.index[[0, -1]])
@@ -31,15 +25,13 @@ def prediction(
     if until is not None:
         last = fit.clock.time(until)
     if last < first:
-        raise DataError(
-            f"Predictions start on {fit.clock.label(first)}, so cannot end on "
-            f"{fit.clock.label(last)}."
-        )
+        start, end = fit.clock.label(first), fit.clock.label(last)
+        raise DataError(f"Predictions start on {start}, so cannot end on {end}.")
     t = np.arange(first, last + 1e-9)
     curves = fit.model.at(t)
     if interval is not None:
         with np.errstate(all="ignore"):
-            curves |= Bands(fit, t, level, seed, refits).columns(interval)
+            curves |= Bands(fit, t, **for_bands).columns(interval)
     for name in curves.keys() & {"total", "total_low", "total_high"}:
         curves[name] = curves[name] + earlier_cases(fit.cases)
     return pd.DataFrame(curves, fit.clock.index(t))
@@ -55,7 +47,12 @@ class Bands:
     """
 
     def __init__(
-        self, fit: Estimate, t: Array, level: float, seed: int, refits: Sequence[Model] = ()
+        self,
+        fit: Estimate,
+        t: Array,
+        level: float = 0.95,
+        seed: int = 0,
+        refits: Sequence[Model] = (),
     ) -> None:
         self.fit, self.t, self.level, self.refits = fit, t, level, refits
         self.curves = fit.model.at(t)
@@ -108,12 +105,11 @@ class Bands:
         return ends
 
     def _last_known(self, name: str, series: Series) -> tuple[float, float]:
-        cases = self.fit.cases
-        if name not in cases or cases[name].isna().all():
+        table = Table(self.fit.cases)
+        if not table.has(name):
             return series.t[-1], series.counts.sum()
-        totals = column_of(cases, name)
-        last = np.flatnonzero(~np.isnan(totals))[-1]
-        return self.fit.clock.times(cases.index)[last], totals[last]
+        known = table.levels(name)
+        return known.t[-1], known.counts[-1]
 
     def _means(self, name: str, rises_between: Array | None = None) -> Array:
         """Plausible curves, a row each."""

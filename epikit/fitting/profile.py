@@ -25,14 +25,14 @@ _FAR = 20  # in logarithms: 500 million times the estimate stands for infinity
 
 def interval(fit: Estimate, quantity: Quantity, level: float) -> Interval:
     if not math.isfinite(quantity(fit.model)):
-        return Interval(math.nan, math.nan, "none at the best fit")
+        return math.nan, math.nan, "none at the best fit"
     profile = Profile(fit, quantity, level)
     low, below = profile.walk(DOWN)
     high, above = profile.walk(UP)
     notes = [note for note in (below, above) if note]
     if min(point.deviance for point in profile.points) < -0.05:
         notes.append("met a better fit")
-    return Interval(low, high, "; ".join(notes))
+    return low, high, "; ".join(notes)
 
 
 def curve(fit: Estimate, wanted: dict[str, Quantity], level: float, steps: int) -> pd.DataFrame:
@@ -89,10 +89,8 @@ class Profile:
         name, about = quantity.parameter, fit.model.parameters()
         self.coordinates = Coordinates(about, fit.search.bounds)
         self.bounds = fit.search.bounds.get(name, (-math.inf, math.inf))
-        self.to_u: np.ufunc = np.arcsinh
-        self.from_u: np.ufunc = np.sinh
-        if name and about[name].log:
-            self.to_u, self.from_u = np.log, np.exp
+        in_logs = bool(name) and about[name].log
+        self.to_u, self.from_u = (np.log, np.exp) if in_logs else (np.arcsinh, np.sinh)
         estimate = quantity(fit.model)
         self.best = Point(self.to_u(estimate), estimate, 0, fit.found.values, fit.search.noise)
         error = wald.standard_error(fit, lambda model: self.to_u(quantity(model)))[0]

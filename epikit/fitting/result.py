@@ -221,7 +221,7 @@ class Fit(Estimate):
         195
         """
         if interval is None:
-            return prediction(self, until, since=since)
+            return prediction(self, until, interval, since)
         if method not in ("wald", "bootstrap"):
             raise DataError(
                 f"Bands come by method='wald' or 'bootstrap', not {method!r}. To profile one day, "
@@ -235,7 +235,7 @@ class Fit(Estimate):
             models, failures = list(refits["model"].dropna()), bootstrap.failures(refits)
             if not models:
                 raise DataError("Every bootstrap fit failed. See fit.problems, or fix a parameter.")
-        table = prediction(self, until, interval, level, seed, since, models)
+        table = prediction(self, until, interval, since, level=level, seed=seed, refits=models)
         if failures:
             table["note"] = "; ".join(failures)
         return with_remarks(table, [self.too_narrow])

@@ -1,9 +1,8 @@
 """Which counts a fit aims at, how they are weighted, and what a model expects for each."""
 
 import inspect
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import lru_cache
-from itertools import accumulate, pairwise
 from numbers import Real
 from typing import Any
 
@@ -60,8 +59,8 @@ class Target:
 
     def split(self, stacked: np.ndarray) -> list[tuple[Series, np.ndarray]]:
         """Each series, with its part of a stacked row."""
-        ends = pairwise(accumulate((len(series.t) for series in self.series), initial=0))
-        return [(one, stacked[a:b]) for one, (a, b) in zip(self.series, ends, strict=True)]
+        ends = np.cumsum([len(series.t) for series in self.series])
+        return list(zip(self.series, np.split(stacked, ends[:-1]), strict=True))
 
 
 @lru_cache
@@ -73,11 +72,7 @@ def _can_skip_curves(solve: Callable[..., Curves]) -> bool:
 
 
 def choose_columns(
-    model_class: type[Model],
-    table: Table,
-    to: str | Sequence[str] | None,
-    noise: str,
-    curves: Callable[[], list[str]],
+    model_class: type[Model], table: Table, to: Any, noise: str, curves: Callable[[], list[str]]
 ) -> list[str]:
     """The columns to fit. `curves` names those that the model gives, at the cost of a run."""
     if noise not in NOISES:

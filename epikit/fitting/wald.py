@@ -15,7 +15,7 @@ from epikit.models.base import Array, Model
 def interval(fit: Estimate, quantity: Quantity, level: float) -> Interval:
     estimate = quantity(fit.model)
     half_width = multiplier(fit, level) * standard_error(fit, quantity)[0]
-    return Interval(estimate - half_width, estimate + half_width)
+    return estimate - half_width, estimate + half_width, ""
 
 
 def standard_error(fit: Estimate, quantity: Callable[[Model], Any]) -> Array:

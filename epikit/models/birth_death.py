@@ -117,9 +117,9 @@ class BirthDeath(Model):
 
     def reproduction_number(self, t: ArrayLike) -> Array:
         """The cases that one case causes at the times `t`, which the paper calls R0(t)."""
-        if self._has_own_rates:
-            return np.vectorize(self._births_per_death, otypes=[float])(t, self.active(t))
         with np.errstate(all="ignore"):
+            if self._has_own_rates:
+                return np.vectorize(self._births_per_death, otypes=[float])(t, self.active(t))
             return self.infection_rate(t) / self.mu  # (12): (7) with N/(N − M) taken as 1
 
     def simulate(self, t: ArrayLike, runs: int = 1, seed: int = 0) -> pd.DataFrame:
@@ -185,8 +185,7 @@ class BirthDeath(Model):
 
     def _births_per_death(self, t: float, I: float) -> float:
         dI, dM, _ = self.rates(t, I, I, 0)
-        with np.errstate(all="ignore"):
-            return np.divide(dM, dM - dI)
+        return np.divide(dM, dM - dI)
 
 
 # Kendall's random process, whose mean is the model above.

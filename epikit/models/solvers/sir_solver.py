@@ -108,8 +108,7 @@ def reproduction_numbers(model: SIR, t: Array) -> Array:
     """R(t) under a subclass's rates."""
     now = model.at(t)
     states = zip(t, now["susceptible"], now["active"], now["removed"], strict=True)
-    with np.errstate(all="ignore"):
-        return np.array([_cases_per_case(model, *state) for state in states])
+    return np.array([_cases_per_case(model, *state) for state in states])
 
 
 def _follow_own_rates(model: SIR, t: Array) -> Array:
@@ -141,6 +140,6 @@ def _infections(model: SIR, t: float, S: float, I: float, R: float) -> float:
 
 
 def _cases_per_case(model: SIR, t: float, S: float, I: float, R: float) -> float:
-    caught_here = _infections(model, t, S, I, R) - _imported(model, t)
     with np.errstate(all="ignore"):
+        caught_here = _infections(model, t, S, I, R) - _imported(model, t)
         return float(np.divide(caught_here, _leaving(model, t, I)))
