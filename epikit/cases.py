@@ -255,10 +255,7 @@ def restart(cases: pd.DataFrame, date: Any) -> pd.DataFrame:
     kind, open_cases = _open_cases(cases, row)
     closed = total[row] - open_cases
     if np.isnan(closed):
-        raise DataError(
-            f"Total and {kind} cases must both be known on {clock.label(start)}. "
-            "Restart on another date."
-        )
+        raise DataError(f"To restart on {clock.label(start)}, total and {kind} must both be known.")
     if closed < 0:
         raise DataError(f"More cases are {kind} on {clock.label(start)} than there are in total.")
     wave = cases.iloc[row:]

@@ -67,8 +67,7 @@ def _require_comparable(named: dict[str, Fit]) -> None:
         ratios = _weights(fit) / _weights(first)
         if not np.allclose(ratios, ratios[0], atol=0):  # a common factor only rescales σ
             raise DataError(
-                f"{first_name} and {name} weigh the counts differently. "
-                "Fit them with the same weights to compare their AICs."
+                f"{first_name} and {name} weigh the counts differently. Weigh them alike."
             )
 
 

@@ -161,10 +161,7 @@ def require_an_outbreak(series: list[Series], parameters: int) -> None:
         if not len(each.t):
             raise DataError(f"There are no counts of {each.name} to fit. Leave it out with `to`.")
     if all(each.counts.min() == each.counts.max() for each in series) and rows > 1:
-        raise DataError(
-            f"The counts of {names} never change, so there is no rise or fall to fit. "
-            "Choose a window in which they do."
-        )
+        raise DataError(f"The counts of {names} never change. Choose a window in which they do.")
     informative = max(_rows_with_cases(each) for each in series)
     if informative < min(parameters, 3):
         for each in (each for each in series if each.is_running_total and each.counts[0] > 0):
@@ -189,10 +186,7 @@ def _rows_with_cases(series: Series) -> int:
 def indexed_like(table: Table, given_index: pd.Index, weights: Any, noise: Any) -> Any:
     """The weights as numbers, or as Series whose index is of the same kind as the case table's."""
     if weights and noise != "normal":
-        raise DataError(
-            "weights are for noise='normal' only: a likelihood weighs each count by itself. "
-            "Leave out one or the other."
-        )
+        raise DataError("weights are for noise='normal' only. Leave out one or the other.")
     return weights and {name: _aligned(table, given_index, name, weights[name]) for name in weights}
 
 
