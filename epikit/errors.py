@@ -24,12 +24,13 @@ class RowsError(DataError):
     """A sound file, of which `where=` or `line_list=` must say which rows count, and how."""
 
 
-def unknown(kind: str, name: object, known: Iterable[object]) -> DataError:
+def unknown(kind: str, name: object, known: Iterable[object], place: str = "") -> DataError:
     """The error for a name that is not among the `known` ones, with the nearest spelling."""
-    choices = [str(choice) for choice in known]
-    meant = nearest(str(name), choices, likeness=0.5)
-    suggestion = f" Did you mean {meant!r}?" if meant else ""
-    return DataError(f"There is no {kind} {name!r}.{suggestion} Choose from: {', '.join(choices)}.")
+    word, choices = str(name).casefold(), list(dict.fromkeys(map(str, known)))
+    holding = (choice for choice in choices if len(word) > 2 and word in choice.casefold())
+    meant = nearest(word, choices, likeness=0.6) or next(holding, "")
+    ask = f" Did you mean {meant!r}?" if meant else ""
+    return DataError(f"There is no {kind} {name!r}{place}.{ask} Choose from: {some(choices, 60)}.")
 
 
 def nearest(word: str, known: Iterable[str], likeness: float) -> str:
@@ -43,6 +44,12 @@ def listed(words: Iterable[str]) -> str:
     """Words as they read in a sentence: 'a, b and mu'."""
     *first, last = words
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def some(words: Iterable[object], most: int = 12) -> str:
+    """Names as they read in a message: 'Italy; Korea, South and 7 more'."""
+    shown = [str(word) for word in words]
+    return "; ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
 
 
 def in_code(words: Iterable[object], most: int = 12) -> str:

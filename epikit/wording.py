@@ -47,8 +47,6 @@ def wrapped(sentence: str) -> str:
 def print_note(text: str) -> None:
     """Print a line even where the output lacks some of its signs, as on Windows into a file."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    if not "−".encode(encoding, "ignore"):
-        text = text.replace("−", "-")
     print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 

@@ -4,25 +4,9 @@ import ast
 import inspect
 import textwrap
 from dataclasses import dataclass
-from html import escape
-from pathlib import Path
 from typing import Any
 
-from pygments import highlight
-from pygments.formatters import HtmlFormatter
-from pygments.lexers import PythonLexer
-
 from epikit.errors import DataError
-
-# Pygments' classes of token, in JupyterLab's own colours (dark or light), or else in these.
-TOKEN_COLOURS = {
-    ".k, .kc, .kn, .ow": "var(--jp-mirror-editor-keyword-color, #008000)",
-    ".nf, .nc, .nd, .fm": "var(--jp-mirror-editor-def-color, #3366ff)",
-    ".mi, .mf, .nb": "var(--jp-mirror-editor-number-color, #008800)",
-    ".s1, .s2, .sa, .si": "var(--jp-mirror-editor-string-color, #ba2121)",
-    ".c1": "var(--jp-mirror-editor-comment-color, #408080)",
-    ".o": "var(--jp-mirror-editor-operator-color, #aa22ff)",
-}
 
 
 @dataclass(frozen=True)
@@ -35,18 +19,9 @@ class Listing:
     def __repr__(self) -> str:
         return f"# {self.file}\n{self.code}"
 
-    def _repr_html_(self) -> str:
-        style = "".join(
-            f".epikit-source :is({tokens}) {{color: {colour}}}"
-            for tokens, colour in TOKEN_COLOURS.items()
-        )
-        code = highlight(self.code, PythonLexer(), HtmlFormatter(nowrap=True))
-        code = code.replace("&quot;", '"').replace("&#39;", "'")  # as newer Pygments leaves them
-        return (
-            f'<style>{style}</style><div class="epikit-source mathjax_ignore">'
-            f"<small>From <code>{escape(self.file)}</code></small>"
-            f'<pre style="margin: 0.4em 0">{code}</pre></div>'
-        )
+    def _repr_markdown_(self) -> str:
+        """Each front end highlights a fenced block in its own colours."""
+        return f"From `{self.file}`:\n\n```python\n{self.code}\n```"
 
 
 def source(function: Any) -> Listing:
@@ -79,16 +54,9 @@ def source(function: Any) -> Listing:
             f"There is no Python code to show for a {type(function).__name__}. Give source a "
             "function with no brackets after it, as in source(ek.SIR.solve)."
         ) from None
-    return Listing(_file_of(function), _without_docstrings(code))
-
-
-def _file_of(function: Any) -> str:
-    """The file's path from the top of its package, which is the same on every machine."""
-    if function.__module__ == "__main__":
-        return "this notebook"
-    path = Path(inspect.getfile(function))
-    depth = len(function.__module__.split(".")) + (path.stem == "__init__")
-    return "/".join(path.parts[-depth:])
+    module = function.__module__  # unlike the file's full path, it is the same on every machine
+    file = "this notebook" if module == "__main__" else f"{module.replace('.', '/')}.py"
+    return Listing(file, _without_docstrings(code))
 
 
 def _without_docstrings(code: str) -> str:

@@ -1,7 +1,6 @@
 """A fit's `problems` and `remarks`: what is wrong, in words that a student can act on."""
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -67,7 +66,7 @@ def _loose(fit: Estimate) -> list[str]:
 
 def _unsettled(fit: Estimate) -> list[str]:
     loose = _loose(fit)
-    remedy = "Fix one at a known value, fit a second column too, or use more days."
+    remedy = "Fix a parameter at a known value, fit a second column too, or use more days."
     if len(loose) > 1 and undetermined_in(fit):
         unknown = listed([*loose, *(name for name in fit.model.reported if name == "R0")])
         return [
@@ -81,15 +80,11 @@ def _unsettled(fit: Estimate) -> list[str]:
             "The search did not converge: the error was still falling when it stopped, so there "
             "may be no best fit. Fix a parameter, or try a model with fewer."
         )
-    if len(loose) > 1:
+    if loose:
+        each = "each one's" if len(loose) > 1 else "its"
         problems.append(
-            f"The data can barely tell {listed(loose)} apart: each one's interval is wider than "
-            f"the value itself. {remedy}"
-        )
-    elif loose:
-        problems.append(
-            f"The data do not pin down {loose[0]}: its interval is wider than the value itself. "
-            "Fix it at a known value, or use more days."
+            f"The data do not pin down {listed(loose)}: {each} interval is wider than the value "
+            f"itself. {remedy}"
         )
     return problems
 
@@ -161,30 +156,21 @@ def _doubts_and_misfits(fit: Estimate) -> tuple[list[str], list[str]]:
                 "Does solve return those ill now, or one day's count? Give it a state of its own "
                 "that only gains, such as C with dC/dt equal to the new infections."
             )
-        elif error > multistart.WRONG_SHAPE or _overlooks_a_wave(series, expected):
+        elif error > multistart.WRONG_SHAPE or _misses_the_rise_and_fall(series, expected, is_own):
             misfits.append(
                 f"The curve does not follow the shape of the {series.name} counts, so its "
-                "parameters mean little. Look at the plot: try a window with one wave, or another "
-                f"model.{_held(fit)}"
-            )
-        elif is_own and _loses_to_a_level_line(series, expected):
-            misfits.append(
-                f"The curve is further from the {series.name} counts than their plain average is. "
-                "The search may have ended in a local minimum: look at the plot, and give `start`."
+                "parameters mean little. Look at the plot: try a window with one wave, another "
+                f"model, or other values in `start`.{_held(fit)}"
             )
     return [doubt for doubt in dict.fromkeys(doubts) if doubt], misfits
 
 
-def _overlooks_a_wave(series: Series, expected: Array) -> bool:
-    """A low, long wave adds little to the squared residuals, though it holds many of the cases."""
+def _misses_the_rise_and_fall(series: Series, expected: Array, is_own: bool) -> bool:
+    """Whether small residuals hide a low, long wave, or a rhythm about a high level."""
     counts, model = multistart.by_stretch(series, expected)
-    overlooked = counts[model < counts / 5].sum()
-    return bool(overlooked > 0.15 * abs(counts).sum())
-
-
-def _loses_to_a_level_line(series: Series, expected: Array) -> bool:
-    """Counts that swing about a high level leave any curve near that level looking close."""
-    return bool(np.mean((series.counts - expected) ** 2) > 1.2 * np.var(series.counts) + 1)
+    overlooks_a_wave = counts[model < counts / 5].sum() > 0.15 * abs(counts).sum()
+    loses_to_the_mean = np.mean((series.counts - expected) ** 2) > 1.2 * np.var(series.counts) + 1
+    return bool(overlooks_a_wave or (is_own and loses_to_the_mean))
 
 
 def _held(fit: Estimate) -> str:
@@ -426,12 +412,12 @@ def too_narrow(fit: Estimate) -> str:
     if fit.noise == "negbin" or not has_new_cases:
         return (
             f"{remark} The counts stay above or below the curve for days, and no kind of interval "
-            "allows for that. See it with fit.plot_residuals(), and try another model or window."
+            "allows for that. See it with .plot_residuals(), and try another model or window."
         )
-    call = _call(fit, to=None, weights=None, noise="negbin")
-    fits_new_cases = all(series.column == "new" for series in fit.search.target.series)
-    advice = "Allow for the noise of counts" if fits_new_cases else "Fit the new cases instead"
-    return f'{remark} {advice}:\n{call}.intervals(method="profile")'
+    return (
+        f'{remark} Fit the new cases, with to="new" and noise="negbin", and ask for '
+        'intervals(method="profile").'
+    )
 
 
 def is_autocorrelated(fit: Estimate) -> bool:
@@ -482,37 +468,12 @@ def _lower_minimum(fit: Estimate) -> str:
         return ""
     start = {name: float(f"{value:.4g}") for name, value in rival.values.items()}
     for name, (low, high) in search.bounds.items():
-        start[name] = min(max(start[name], low), high)  # rounding may have crossed a bound
+        start[name] = float(np.clip(start[name], low, high))  # rounding may have crossed a bound
     if fit.noise == "normal" and not fit.options.get("weights"):
         lower = f"an RMSE of {digits(np.sqrt(rival.error / len(rival.expected)), 3)}"
     else:
         lower = f"{gain / fit.found.error:.0%} less error"
     return (
         f"The error has another local minimum, with {lower}. These intervals describe this "
-        f"minimum only. To fit in the other:\n{_call(fit, start=start)}"
+        f"minimum only. To reach the other, fit again with:\nstart={start}"
     )
-
-
-def _call(fit: Estimate, **changes: Any) -> str:
-    """The call that made this fit, with some arguments changed."""
-    model_class = fit.search.model_class
-    prefix = "ek." if is_built_in(model_class) else ""
-    arguments = [prefix + model_class.__name__, "cases"]
-    for name, value in (fit.options | changes).items():
-        if value is None or (name == "noise" and value == "normal"):
-            continue
-        arguments.append(f"{name}={'weights' if name == 'weights' else _written(value)}")
-    return f"ek.fit({', '.join(arguments)})"
-
-
-def _written(value: Any) -> str:
-    """A value as one would type it, to ten digits and without NumPy's wrappers."""
-    if isinstance(value, str):
-        return f'"{value}"'
-    if callable(value):
-        return 'fit.options["noise"]'
-    if isinstance(value, dict):
-        return "{" + ", ".join(f'"{name}": {_written(item)}' for name, item in value.items()) + "}"
-    if np.ndim(value):
-        return f"[{', '.join(map(_written, value))}]"
-    return "None" if value is None or np.isinf(value) else f"{value:.10g}"

@@ -90,7 +90,8 @@ class Profile:
         self.coordinates = Coordinates(about, fit.search.bounds)
         self.bounds = fit.search.bounds.get(name, (-math.inf, math.inf))
         in_logs = bool(name) and about[name].log
-        self.to_u, self.from_u = (np.log, np.exp) if in_logs else (np.arcsinh, np.sinh)
+        self.to_u: np.ufunc = np.log if in_logs else np.arcsinh
+        self.from_u: np.ufunc = np.exp if in_logs else np.sinh
         estimate = quantity(fit.model)
         self.best = Point(self.to_u(estimate), estimate, 0, fit.found.values, fit.search.noise)
         error = wald.standard_error(fit, lambda model: self.to_u(quantity(model)))[0]

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from epikit.forecasting.lags import LATELY, YEAR, earlier, filled, in_earlier_years, recent_mean
 from epikit.forecasting.weeks import daily_totals, days_reported
 from epikit.models.base import Array
 
@@ -12,9 +13,6 @@ FEWEST_DAYS = 4  # with fewer days to compare, a week is read as a whole
 HANDFUL = 5  # at this count, a rise or fall is half chance
 FEWEST_WEEKS = 13  # of overlap with earlier years, to judge a likeness by
 GREATEST_CHANGE = 0.15  # growth that changes by more in a week is usually a fault in the reports
-
-LATELY = 12  # weeks
-YEAR = 365.25 / 7  # in weeks
 
 
 @dataclass(frozen=True)
@@ -158,42 +156,3 @@ def seasonality(log_count: Array) -> Array:
     apart_if_unrelated = mean(now**2) + mean(then**2) - 2 * mean(now) * mean(then)
     concordance = 1 - apart / np.where(apart_if_unrelated > 1e-6, apart_if_unrelated, np.nan)
     return np.sqrt(filled(concordance, 0).clip(0, 1))
-
-
-def earlier(values: Array, rows: int = 1) -> Array:
-    """The value so many rows before each, or NaN."""
-    return np.concatenate([np.full(rows, np.nan), values])[: len(values)]
-
-
-def recent_sum(values: Array, weeks: int = LATELY) -> Array:
-    """The sum of the known values in each week and those just before it."""
-    return np.convolve(filled(values, 0), np.ones(weeks))[: len(values)]
-
-
-def recent_mean(values: Array, weeks: int = LATELY, at_least: int = 1) -> Array:
-    """Their mean, or NaN where too few are known."""
-    known = recent_sum(np.isfinite(values), weeks)
-    return recent_sum(values, weeks) / np.where(known >= at_least, known, np.nan)
-
-
-def in_earlier_years(values: Array, h: int = 0) -> Array:
-    """The mean in earlier years, over the three weeks centred h weeks on. NaN in the first year.
-
-    Examples
-    --------
-    >>> float(in_earlier_years(np.arange(60), h=2)[58])  # weeks 7, 8 and 9
-    8.0
-    """
-    total, known = np.zeros((2, len(values)))
-    for year in np.arange(YEAR, len(values) + h + 1, YEAR):
-        middle = round(year) - h
-        for weeks_ago in range(max(middle - 1, 0), middle + 2):
-            then = earlier(values, weeks_ago)
-            total += filled(then, 0)
-            known += np.isfinite(then)
-    return total / np.where(known > 0, known, np.nan)
-
-
-def filled(values: Array, instead: Array | float) -> Array:
-    """The values, with `instead` where they are NaN."""
-    return np.where(np.isnan(values), instead, values)

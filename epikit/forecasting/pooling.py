@@ -2,14 +2,27 @@
 
 Everyone's past errors say how far to move, and how much narrower the intervals may be. Each table
 here holds log counts, with a row for each week and a column for each region. A width is the
-distance from a median to its 0.9 quantile. docs/forecasting.md derives the method.
+distance from a median to its 0.9 quantile.
+
+For each week ahead, with means over regions weighted by 1/width², so that noisy ones count little:
+
+1. A common curve adds up the regions' mean growth.
+2. A region's share is its mean distance from that curve over the last three weeks. The gap is from
+   its own median to where that share would take it.
+3. The pooled median is median + weight × gap. The weight is the least-squares slope of past errors
+   on past gaps, both in widths, and is kept between 0 and 1.
+4. An 80% interval reaches one width each way. If 80% of the past errors were smaller, every
+   quantile is scaled down. None is widened, as a region's width already holds its recent errors.
+
+With few errors, the weight and the scale stay near their values for the week before.
 """
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from epikit.forecasting.features import HANDFUL, YEAR
+from epikit.forecasting.features import HANDFUL
+from epikit.forecasting.lags import YEAR
 from epikit.forecasting.weeks import LEVELS, MEDIAN
 from epikit.models.base import Array
 

@@ -15,15 +15,8 @@ import pandas as pd
 from scipy.special import stdtrit
 
 from epikit.errors import DataError
-from epikit.forecasting.features import (
-    LATELY,
-    Features,
-    earlier,
-    features_of,
-    filled,
-    in_earlier_years,
-    recent_sum,
-)
+from epikit.forecasting.features import Features, features_of
+from epikit.forecasting.lags import LATELY, earlier, filled, in_earlier_years, recent_sum
 from epikit.forecasting.pooling import pool
 from epikit.forecasting.weeks import LEVELS, MEDIAN, about_the_table, as_table, coming_weeks, tell
 from epikit.models.base import Array

@@ -4,7 +4,7 @@ Numbers in brackets are the equations of the paper's appendix. They are linear, 
 infected follows the same course. `course` works it out for one person, `infections` says how many
 set out on it each day, and `solve` adds them up and applies the testing rates.
 
-The helpers are in solvers/numerics.py. `cohorts` moves those who enter a stage through its days,
+The helpers are in solvers/stages.py. `cohorts` moves those who enter a stage through its days,
 `later` delays a series, `ramp` climbs from 0 to 1, and `renew` runs (9) day after day. `X[:, -1]`
 is those on their last day in X, and `X @ rates` multiplies each day of the stage by its rate and
 adds up.
@@ -15,25 +15,15 @@ before, (13) runs to q days, and (17) includes the asymptomatic.
 
 from collections.abc import Sequence, Set
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
 from epikit.errors import DataError
 from epikit.models.base import Array, Curves, Model, parameter
 from epikit.models.solvers import starting_values
-from epikit.models.solvers.numerics import (
-    at_times,
-    cohorts,
-    later,
-    on_days,
-    one_person,
-    only_on_day,
-    ramp,
-    remembered,
-    renew,
-    whole_days,
-)
+from epikit.models.solvers.numerics import at_times, on_days, ramp, whole_days
+from epikit.models.solvers.stages import cohorts, later, one_person, only_on_day, remembered, renew
 
 
 class Course(NamedTuple):
@@ -140,7 +130,7 @@ class Basu(Model):
     fitted_to = ("total", "deaths")
     reported = ("R0", "R_final")
     scale = "N0"
-    guesses = classmethod(starting_values.basu)
+    guesses: ClassVar[Any] = classmethod(starting_values.basu)
 
     @remembered("f_a", "f_H", "delta_S", "delta_H", "j", "k", "m", "h", "p", "q")
     def course(self) -> Course:

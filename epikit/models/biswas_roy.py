@@ -15,7 +15,7 @@ Only (6), (8) and (10) are computed: (5), (7) and (9) are steps on the way to th
 
 from collections.abc import Set
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from scipy.special import gammaln
@@ -59,7 +59,7 @@ class BiswasRoy(Model):
     fitted_to = ("new",)
     reported = ("turning_day", "final_size")
     broadcasts = True
-    guesses = classmethod(starting_values.biswas_roy)
+    guesses: ClassVar[Any] = classmethod(starting_values.biswas_roy)
 
     def new_cases(self, t: Array) -> Array:
         """dN/dt for t > 0. The power t^m is written exp(m·log t), so that it cannot overflow."""

@@ -19,14 +19,8 @@ from typing import Any, ClassVar
 import numpy as np
 
 from epikit.models.base import Array, Curves, Model, Values, from_curve, parameter, unturned
-from epikit.models.solvers import starting_values
-from epikit.models.solvers.numerics import (
-    days_to_double,
-    final_level,
-    log_one_plus,
-    never_zero,
-    steepest_day,
-)
+from epikit.models.solvers import numerics, starting_values
+from epikit.models.solvers.numerics import log_one_plus, never_zero
 
 
 def richards(t: Array, K: float, a: float, r: float, tp: float) -> Array:
@@ -76,13 +70,13 @@ class _Levelling(_GrowthCurve):
         return richards(t, self.K, self.a, self.r, self.tp)  # type: ignore[attr-defined]
 
     @property
-    @from_curve("total", steepest_day)
+    @from_curve("total", numerics.steepest_day)
     def turning_day(self) -> float:
         """The day on which new cases peak."""
         return self.tp
 
     @property
-    @from_curve("total", final_level)
+    @from_curve("total", numerics.final_level)
     def final_size(self) -> float:
         """The total in the end."""
         return self.K
@@ -218,7 +212,7 @@ class Exponential(_GrowthCurve):
         return self.N0 * np.exp(self.r * t)  # solves (1)
 
     @property
-    @from_curve("total", days_to_double)
+    @from_curve("total", numerics.days_to_double)
     def doubling_time(self) -> float:
         """The days in which the total doubles."""
         return math.log(2) / self.r if self.r else math.inf

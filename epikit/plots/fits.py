@@ -1,6 +1,5 @@
 """The figures of a fit: its counts and curves with a forecast, and its residuals."""
 
-import textwrap
 from collections.abc import Collection, Sequence
 from typing import Any
 
@@ -13,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from epikit.cases import earlier_cases
 from epikit.clock import Array, Clock
 from epikit.errors import unknown
-from epikit.fitting.diagnostics import too_narrow
+from epikit.fitting.diagnostics import is_autocorrelated
 from epikit.fitting.estimate import Estimate
 from epikit.fitting.prediction import prediction
 from epikit.fitting.table import Table
@@ -128,12 +127,10 @@ def plot_fit(
     last_fitted = counts.index[rows_fitted - 1]
     counts = counts.loc[: curves.index[-1]]
 
-    remark = too_narrow(fit) if interval else ""
     if ax is None:
         ylabel = fit.clock.worded("new cases per day") if columns == ["new"] else "people"
         title = title or f"{type(fit.model).__name__}: counts and fitted curve"
         ax = figure(title, ylabel, log=log)
-        _write_beneath(ax, remark)
     elif title:
         ax.set_title(literal(title), fontsize=11, y=1)
     fitted_lines = lines(ax, curves.loc[:last_fitted, columns])
@@ -143,8 +140,8 @@ def plot_fit(
     if (counts.index > last_fitted).any():
         ax.plot([], [], "o", ms=4, color="0.3", mfc="white", label="later counts")
     band_label = "95% confidence interval" if interval == "curve" else "95% prediction interval"
-    if remark:
-        band_label += "\n(too narrow: see fit.remarks)"
+    if interval and is_autocorrelated(fit):  # in the picture, so that a copy keeps its warning
+        band_label += "\n(too narrow: autocorrelated residuals)"
     dots = placed(cases, columns)
     for name, line in zip(columns, fitted_lines, strict=True):
         colour = line.get_color()
@@ -159,13 +156,6 @@ def plot_fit(
     legend(ax)
     _keep_counts_in_view(ax, counts)
     return ax
-
-
-def _write_beneath(ax: Axes, remark: str) -> None:
-    """In the picture itself, so that a copy of it keeps its warning."""
-    if remark and ax.figure:
-        rows = [textwrap.fill(row, width=110) for row in remark.splitlines()]
-        ax.figure.supxlabel(literal("\n".join(rows)), x=0.01, ha="left", fontsize=9, color="0.3")
 
 
 def _keep_counts_in_view(ax: Axes, counts: pd.DataFrame) -> None:

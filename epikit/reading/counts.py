@@ -11,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 from epikit.cases import COLUMNS, CUMULATIVE
-from epikit.errors import DataError
+from epikit.errors import DataError, some
 from epikit.reading import dates, line_lists, names, numbers
 from epikit.reading.layout import Layout, check_roles, each
-from epikit.reading.options import CHECK, COUNT_ROLES, ROLE_OF, dated, some
+from epikit.reading.options import CHECK, COUNT_ROLES, ROLE_OF, dated
 from epikit.reading.rows import by_date, check_rows, rows_of, side_by_side, summed, unused_columns
 
 Key = tuple[str, str]  # what is counted, and "new" or "total"
@@ -409,11 +409,11 @@ def _active(cases: dict[str, pd.Series], notes: list[str]) -> pd.Series:
             "no longer counted, active cases are too high from then on."
         )
     if "deaths" in cases:
-        notes.append("Active cases are total − recovered − deaths.")
+        notes.append("Active cases are the total minus the recovered and the dead.")
     else:
         notes.append(
-            f"{CHECK}Active cases are total − recovered. No deaths were read, so the dead count as "
-            "active. If a column holds them, give it the role 'deaths' in columns=."
+            f"{CHECK}Active cases are the total minus the recovered. No deaths were read, so the "
+            "dead count as active. If a column holds them, give it the role 'deaths' in columns=."
         )
     return cases["total"] - recovered.mask(stopped) - cases.get("deaths", 0)
 

@@ -15,6 +15,7 @@ from array import array
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
+from functools import lru_cache
 from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import IO, Any
@@ -196,19 +197,6 @@ def fill_merged_cells(column: np.ndarray, rows: np.ndarray) -> None:
         column[rows] = filled[np.cumsum(texts != "") - 1]
 
 
-class _Trimmed(dict[str, str]):
-    """Trims each distinct text once and shares it, which keeps a large table small.
-
-    functools.lru_cache does the same, but is slower on wide files.
-    """
-
-    def __missing__(self, text: str) -> str:
-        if len(self) > 200_000:
-            self.clear()
-        self[text] = trimmed = _trim(text)
-        return trimmed
-
-
 def _trim(text: str) -> str:
     if text.isdecimal():
         return text
@@ -345,7 +333,8 @@ def _grid(name: str, rows: Iterator[Row], delimiter: str) -> Grid:
     if not delimiter:  # a sheet's rows cannot slip, so cells past the header are side notes
         while any(header) and not header[-1]:
             header = header[:-1]
-    width, trimmed = len(header), _Trimmed().__getitem__
+    # Each distinct text is trimmed once and shared, which keeps a large table small.
+    width, trimmed = len(header), lru_cache(200_000)(_trim)
     cells: list[str] = []
     lines, overfull = array("i"), []
     for line, row in chain(start[above:], rows):

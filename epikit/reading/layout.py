@@ -8,10 +8,10 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from epikit.errors import DataError, RowsError
+from epikit.errors import DataError, RowsError, some
 from epikit.reading import dates, names, numbers
 from epikit.reading.files import Grid, dated_columns
-from epikit.reading.options import CHECK, COUNT_ROLES, MOST_CALLS, ROLE_OF, Options, as_list, some
+from epikit.reading.options import CHECK, COUNT_ROLES, MOST_CALLS, ROLE_OF, Options, as_list
 
 MOST_KINDS = 50  # a column with more different words does not say what each row counts
 OR_PATIENTS = " If each row is one patient, give line_list=True."

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from epikit.errors import DataError, RowsError
+from epikit.errors import DataError, RowsError, some
 from epikit.reading import names, numbers
 from epikit.reading.layout import Layout, each
-from epikit.reading.options import CHECK, dated, some
+from epikit.reading.options import CHECK, dated
 from epikit.reading.rows import check_rows, note_mixture, rows_of
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from epikit.errors import DataError, listed, nearest, unknown
+from epikit.errors import DataError, listed, some, unknown
 from epikit.reading import names
 
 # Each role: what it counts, and whether as a running total (None: the name or the values say).
@@ -121,18 +121,3 @@ def dated(index: pd.Index, most: int = 5) -> str:
     if len(index) > most:
         words.append(f"{len(index) - most} more")
     return listed(words)
-
-
-def some(words: Iterable[object], most: int = 12) -> str:
-    """Names as they read in a message: 'Italy; Korea, South and 7 more'."""
-    shown = [str(word) for word in words]
-    return "; ".join(shown[:most]) + (f" and {len(shown) - most} more" if len(shown) > most else "")
-
-
-def unknown_among(what: str, wanted: object, known: list[str]) -> DataError:
-    """The error for a name that the file does not have, with its nearest spelling."""
-    known = list(dict.fromkeys(known))
-    holding = next((text for text in known if str(wanted).casefold() in text.casefold()), "")
-    meant = nearest(str(wanted), known, likeness=0.6) or holding
-    suggestion = f" Did you mean {meant!r}?" if meant else ""
-    return DataError(f"There is no {what}.{suggestion} Choose from: {some(known, 60)}.")

@@ -7,11 +7,11 @@ from typing import Any
 
 import pandas as pd
 
-from epikit.errors import DataError, unknown
+from epikit.errors import DataError, some, unknown
 from epikit.reading import counts, names
 from epikit.reading.files import contents, grids
 from epikit.reading.layout import Layout, assign_roles, survey
-from epikit.reading.options import CHECK, Chosen, Options, as_list, dated, some, unknown_among
+from epikit.reading.options import CHECK, Chosen, Options, as_list, dated
 from epikit.reading.rows import narrowed, regions_in
 from epikit.wording import print_note
 
@@ -265,7 +265,7 @@ def _layouts(
     for name in [name for given in options.columns.values() for name in as_list(given) if name]:
         if not any(layout.find(name) for layout in layouts):
             offered = [n for each in layouts for n in [*each.grid.header[:400], *each.series]]
-            raise unknown_among(f"column {name!r}", name, offered)
+            raise unknown("column", name, offered)
     for layout in layouts:
         assign_roles(layout)
     with_dates = [layout for layout in layouts if layout.date_name or layout.across]

@@ -8,11 +8,11 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
-from epikit.errors import DataError, RowsError, in_code
+from epikit.errors import DataError, RowsError, in_code, some, unknown
 from epikit.reading import names, numbers
 from epikit.reading.files import Grid, fill_merged_cells, written
 from epikit.reading.layout import MOST_KINDS, OR_PATIENTS, Layout, each
-from epikit.reading.options import Options, as_list, dated, some, unknown_among
+from epikit.reading.options import Options, as_list, dated
 
 _ABSENT = -np.inf  # a part with no row for a date, as against one with a blank cell
 _BLANK = ("", "NA")
@@ -28,7 +28,7 @@ def narrowed(tables: list[Grid], options: Options, notes: list[str]) -> list[Gri
     for name, wanted in options.where.items():
         offered = [column for table in tables for column in table.header]
         if not names.find(name, offered):
-            raise unknown_among(f"column {name!r}", name, offered)
+            raise unknown("column", name, offered)
         found = [(table, names.find(name, table.header)) for table in tables]
         columns = [(table, table.column(column)) for table, column in found if column]
         for _, cells in columns:
@@ -40,7 +40,7 @@ def narrowed(tables: list[Grid], options: Options, notes: list[str]) -> list[Gri
         for value in as_list(wanted):
             key = _key(written(value))
             if not (same := [text for text in present if _key(text) == key]):
-                raise unknown_among(f"{value!r} in {name!r}{among}", value, present)
+                raise unknown("value", value, present, f" in {name!r}{among}")
             kept += same
         if not kept:
             raise DataError(f"The list for {name!r} is empty. Choose from: {some(present, 30)}.")
@@ -144,7 +144,7 @@ def _check_means_every_row(layout: Layout, region: str) -> None:
     countries = [word for word in words if len(word) > 3 and names.is_country(word)]
     known = [name for place in layout.places for name in regions_in(layout, place)]
     if layout.places or countries:
-        raise unknown_among(f"region {region!r} in {layout.grid.name}", region, known or countries)
+        raise unknown("region", region, known or countries, f" in {layout.grid.name}")
     layout.note(f"Found no regions in {layout.grid.name}; took all its rows as {region}.")
 
 

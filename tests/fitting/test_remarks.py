@@ -1,5 +1,8 @@
 """What a sound fit says of itself: that an interval is too narrow, or that its minimum is local."""
 
+import ast
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -16,10 +19,6 @@ def negative_binomial_outbreak(seed, model=TRUTH, days=61):
     new = np.random.default_rng(seed).negative_binomial(15, 15 / (15 + curves["new"]))
     before = round(curves["total"].iloc[0] - curves["new"].iloc[0])
     return pd.DataFrame({"new": new, "total": before + new.cumsum()}, curves.index)
-
-
-def follow(remark, cases):
-    return eval(remark.splitlines()[-1], {"ek": ek, "cases": cases})
 
 
 def test_least_squares_on_running_totals_says_that_its_intervals_are_too_narrow():
@@ -45,11 +44,13 @@ def test_the_remark_stands_wherever_an_interval_does():
     assert TOO_NARROW not in repr(fit.predict(70))
 
 
-def test_the_advised_call_runs_and_holds_the_truth():
+def test_the_advised_fit_holds_the_truth():
     held = []
     for seed in range(12):
         cases = negative_binomial_outbreak(seed)
-        table = follow(ek.fit(ek.Logistic, cases, bounds={"r": (0, 2)}).too_narrow, cases)
+        advice = dict(re.findall(r'(\w+)="(\w+)"', ek.fit(ek.Logistic, cases).too_narrow))
+        method = advice.pop("method")
+        table = ek.fit(ek.Logistic, cases, **advice).intervals(method=method)
         held += [
             table.at[name, "low"] < getattr(TRUTH, name) < table.at[name, "high"]
             for name in table.index
@@ -84,12 +85,12 @@ def test_a_wrong_shape_is_not_sent_to_the_method_already_used():
 
 
 @pytest.mark.parametrize("country", ["USA", "Italy", "Spain"])
-def test_a_lower_minimum_is_named_and_its_call_reaches_it(country):
+def test_a_lower_minimum_is_named_and_its_start_reaches_it(country):
     first = {"USA": "2020-03-06", "Italy": "2020-02-21", "Spain": "2020-02-26"}[country]
     cases = ek.load("covid19", country).loc[first:"2020-04-23"]
     fit = ek.fit(ek.BiswasRoy, cases)
     (remark,) = [remark for remark in fit.remarks if "another local minimum" in remark]
-    lower = follow(remark, cases)
+    lower = ek.fit(ek.BiswasRoy, cases, start=ast.literal_eval(remark.partition("start=")[2]))
     assert fit.problems == [] and lower.rmse < 0.97 * fit.rmse
     assert not any("another local minimum" in remark for remark in lower.remarks)
     if country == "USA":
@@ -98,7 +99,7 @@ def test_a_lower_minimum_is_named_and_its_call_reaches_it(country):
 
 def test_a_doubtful_sir_fit_stops_early_at_the_error_that_scouting_finds():
     fit = ek.fit(ek.SIR, ek.load("covid19", "Italy").loc["2020-02-24":"2020-03-15"])
-    assert not fit.found.scouted and "barely tell" in fit.problems[0]
+    assert not fit.found.scouted and "do not pin down" in fit.problems[0]
     assert fit.found.error == pytest.approx(scout(fit.search, [], fit.found).error)
 
 

@@ -122,7 +122,7 @@ def test_only_the_advised_noise_keeps_its_promise(first_seed, k, last_day):
         held[noise] = np.mean((low < TRUTH.K) & (high > TRUTH.K))
         remarked[noise] = np.mean([bool(fit.too_narrow) for fit in fits])
         if noise == "poisson":
-            assert all("Poisson noise allows" in str(fit.problems) for fit in fits)
+            assert all("scatter far more" in str(fit.problems) for fit in fits)
     assert max(held["normal"], held["poisson"]) < 0.6
     assert held["negbin"] >= 0.9
     assert remarked["normal"] >= 0.9

@@ -33,14 +33,14 @@ def test_counts_are_points_the_fit_a_line_and_the_forecast_dashed():
 
 
 def words_in(ax):
-    return " ".join([ax.figure.get_supxlabel(), *(t.get_text() for t in ax.get_legend().texts)])
+    return " ".join(text.get_text() for text in ax.get_legend().texts)
 
 
 @pytest.mark.parametrize("interval", ["curve", "observation"])
 def test_a_band_says_when_it_is_too_narrow_and_only_then(interval):
     totals = ek.fit(ek.Logistic, ITALY)
     ax = totals.plot(interval=interval)
-    assert "too narrow" in words_in(ax) and 'noise="negbin"' in words_in(ax)
+    assert "too narrow" in words_in(ax)
     ax.figure.draw_without_rendering()
     assert ax.figure.get_tightbbox().x1 <= ax.figure.get_figwidth()
     assert "too narrow" in words_in(totals.plot(interval=interval, ax=plots.figure("Mine")))

@@ -1,4 +1,4 @@
-"""Time each kind of fit beside what people would otherwise write, and at ten times the days.
+"""Time each kind of fit beside what people would otherwise write.
 
     python tools/benchmarks/fits.py
 
@@ -9,7 +9,6 @@ same error.
 
 import statistics
 import time
-import tracemalloc
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from functools import partial
@@ -189,37 +188,5 @@ def against_peers() -> pd.DataFrame:
     return table.assign(**{"times as fast": table["peer ms"] / table["epikit ms"]})
 
 
-def one_wave(name: str, days: int) -> pd.DataFrame:
-    """Poisson counts about the model's own curves, with one wave stretched over the days."""
-    s = days / 120
-    model = {
-        "BirthDeath": ek.BirthDeath(0.35 / s, 0.03 / s, 0.05 / s, 50),
-        "Richards": ek.Richards(1e6, 0.3, 0.1 / s, 50 * s),
-        "BiswasRoy": ek.BiswasRoy(2, 2, 40 * s),
-        "SIR": ek.SIR(0.3 / s, 0.1 / s, 1e6, 50),
-        "Basu": ek.Basu(N0=1000, T0=0.054 + 0.15 / s, G=9 * s, Tf=0.05),
-    }[name]
-    return model.curves(range(1, days + 1)).transform(np.random.default_rng(0).poisson)
-
-
-def peak_kilobytes(work: Work) -> float:
-    tracemalloc.start()
-    work()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1000
-
-
-def at_ten_times_the_days() -> pd.DataFrame:
-    rows = {}
-    for name in ("BirthDeath", "Richards", "BiswasRoy", "SIR", "Basu"):
-        tables = [one_wave(name, days) for days in (120, 1200)]
-        works = [partial(ek.fit, getattr(ek, name), cases) for cases in tables]
-        (short, long), (small, large) = milliseconds(*works), map(peak_kilobytes, works)
-        rows[name] = [short, long, long / short, small, large, large / small]
-    return pd.DataFrame(rows, ["ms, 120", "ms, 1,200", "ratio", "kB, 120", "kB, 1,200", "ratio"]).T
-
-
 if __name__ == "__main__":
-    print(against_peers().round(2).to_string(), end="\n\n")
-    print(at_ten_times_the_days().round(1).to_string())
+    print(against_peers().round(2).to_string())

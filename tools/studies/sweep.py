@@ -22,7 +22,6 @@ import epikit as ek
 LAST_DAY = "2021-08-05"  # the file's later versions run on, without recoveries
 PHRASES = (
     "cannot tell",
-    "barely tell",
     "do not pin down",
     "did not converge",
     "bound of",

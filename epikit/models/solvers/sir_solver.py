@@ -8,14 +8,7 @@ from scipy.integrate import solve_ivp
 
 from epikit.errors import DataError
 from epikit.models.base import Array, Curves, rewrites
-from epikit.models.solvers.ode import (
-    TOLERANCE,
-    Derivative,
-    as_derivative,
-    required_arguments,
-    solve_ode,
-    solve_smooth_ode,
-)
+from epikit.models.solvers import ode
 
 SIR = Any  # sir.py imports this file, so its class cannot be named here
 
@@ -34,7 +27,7 @@ def curves(model: SIR, t: Array) -> Curves:
         first_infections = _infections(model, 1.0, S0, I0, removed0)
     else:
         derivative, day_1 = _in_logarithms(model)
-        S, log_I, R, total = solve_smooth_ode(derivative, day_1.tolist(), from_day_1)
+        S, log_I, R, total = ode.solve_smooth_ode(derivative, day_1.tolist(), from_day_1)
         S, I, R = np.maximum(S, 0), np.exp(log_I), np.maximum(R, 0)
         *_, first_infections = derivative(1.0, day_1)
 
@@ -59,14 +52,12 @@ def day_when_growth_stops(model: SIR) -> float:
     if growth(1, day_1) <= 0:
         return math.nan
     growth.terminal = True  # type: ignore[attr-defined]
-    solution = solve_ivp(
-        derivative, (1, 1e6), day_1, "LSODA", events=growth, rtol=TOLERANCE, atol=TOLERANCE
-    )
-    (turns,) = solution.t_events
+    options = {"events": growth, "rtol": ode.TOLERANCE, "atol": ode.TOLERANCE}
+    (turns,) = solve_ivp(derivative, (1, 1e6), day_1, "LSODA", **options).t_events
     return float(turns[0]) if turns.size else math.nan
 
 
-def _in_logarithms(model: SIR) -> tuple[Derivative, Array]:
+def _in_logarithms(model: SIR) -> tuple[ode.Derivative, Array]:
     """The paper's rates for S, log I, R and the total, and those four on day 1.
 
     Following log I keeps one case in a billion as exact as a million.
@@ -94,7 +85,7 @@ def has_own_rates(model: SIR) -> bool:
     """Whether a subclass has rewritten `rates`, for the same three states."""
     if not rewrites(model, "rates"):
         return False
-    _, *states = required_arguments(model.rates) or ["t", *"SIR"]  # as with *args
+    _, *states = ode.required_arguments(model.rates) or ["t", *"SIR"]  # as with *args
     return [name[0].upper() for name in states] == ["S", "I", "R"]
 
 
@@ -118,13 +109,13 @@ def _follow_own_rates(model: SIR, t: Array) -> Array:
             "A subclass of SIR writes def rates(self, t, S, I, R) and returns dS, dI, dR. For "
             "other states, build on ek.Model and call ek.solve_ode in its method solve."
         )
-    as_derivative(model.rates, np.array(model.day_1))  # refuses a wrong result
+    ode.as_derivative(model.rates, np.array(model.day_1))  # refuses a wrong result
 
     def with_total(t: float, S: float, I: float, R: float, total: float) -> tuple[float, ...]:
         dS, dI, dR = model.rates(t, S, I, R)
         return dS, dI, dR, dI + _leaving(model, t, I)
 
-    return solve_ode(with_total, [S0, I0, removed0, I0 + removed0], t)
+    return ode.solve_ode(with_total, [S0, I0, removed0, I0 + removed0], t)
 
 
 def _imported(model: SIR, t: float) -> float:
