@@ -47,7 +47,7 @@ def test_bad_tables(cases, words):
         ({"to": []}, "names columns"),
         ({"to": 3}, "names columns"),
         ({"to": [["total"]]}, "names columns"),
-        ({"noise": "gauss"}, "normal, poisson, negbin"),
+        ({"noise": "gauss"}, "normal; poisson; negbin"),
         ({"fixed": {"Mu": 0.1}}, "Did you mean 'mu'"),
         ({"fixed": ["mu"]}, "fixed maps names"),
         ({"fixed": {"mu": "0.1"}}, "finite number"),

@@ -82,7 +82,7 @@ def test_only_the_total_and_its_interval_get_the_closed_cases_back(model, interv
         (SMALL, None, "None is not a date"),
         (SMALL.set_axis(range(4)), "2021-03-02", "give a day number"),
         (SMALL.drop(columns="total"), "2021-03-02", "no column 'total'"),
-        (SMALL.assign(active=[12, None, 13, 24]), "2021-03-02", "both be known on 2 March 2021"),
+        (SMALL.assign(active=[12, None, 13, 24]), "2021-03-02", "2 March 2021, total and active"),
         (SMALL.assign(total="many"), "2021-03-02", "'total' holds text"),
         (SMALL.assign(active=SMALL.total + 1), "2021-03-02", "More cases are active"),
         (SMALL.iloc[::-1], "2021-03-02", "not in order"),

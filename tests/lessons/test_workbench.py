@@ -369,7 +369,7 @@ def test_a_weekly_file_of_several_diseases_goes_from_upload_to_forecast(bench):
     assert bench.fits["Logistic"].params["K"] == pytest.approx(0.6 * 6500, rel=0.1)
     assert "already" not in bench.report.value
     assert "Remarks" in bench.report.value
-    assert "ek.fit(ek.Logistic, window, noise=" in bench.report.value
+    assert "negbin" in bench.report.value
     assert_code_repeats_the_clicks(bench)
 
     click(bench, last=pd.Timestamp("2024-02-10"), to=("new",), ahead=10)

@@ -166,10 +166,10 @@ def test_a_strict_workbook_says_how_to_save_it(sheets, zipped):
 @pytest.mark.parametrize(
     ("encoding", "region", "printed"),
     [
-        ("cp1252", "A", "total - "),
+        ("cp1252", "A", "minus the recovered"),
         ("cp1252", "Łódź", "ód"),
         ("ascii", "Perú", "Per"),
-        ("utf-8", "東京", "total − "),
+        ("utf-8", "東京", "東京"),
     ],
 )
 def test_notes_print_in_any_encoding(encoding, region, printed):

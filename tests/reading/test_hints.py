@@ -86,8 +86,8 @@ def test_bad_arguments(options, message):
     [
         ({"where": {"desease": "flu"}}, "no column 'desease'. Did you mean 'disease'"),
         ({"where": {"disease": "measels"}}, "Did you mean 'Measles'"),
-        ({"where": {"disease": ["flu", "mumps"]}}, "no 'mumps' in 'disease'"),
-        ({"where": {"age": "0-4", "dose": 2}}, "no 2 in 'dose' where age is 0-4"),
+        ({"where": {"disease": ["flu", "mumps"]}}, "no value 'mumps' in 'disease'"),
+        ({"where": {"age": "0-4", "dose": 2}}, "no value 2 in 'dose' where age is 0-4"),
         ({"where": {"age": "15"}}, r"Did you mean '15\+'"),
         ({"where": {"disease": []}}, "empty"),
         ({"where": "disease == flu"}, "dict"),
