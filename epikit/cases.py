@@ -274,6 +274,4 @@ def _open_cases(cases: pd.DataFrame, row: int) -> tuple[str, float]:
 
 def earlier_cases(cases: pd.DataFrame) -> float:
     """What `restart` took off this table's total."""
-    if "earlier" not in cases:
-        return 0.0
-    return float(cases["earlier"].max())
+    return float(cases["earlier"].max()) if "earlier" in cases else 0.0

@@ -50,10 +50,7 @@ def _require_comparable(named: dict[str, Fit]) -> None:
     (first_name, first), *others = named.items()
     for name, fit in others:
         if fit.noise != first.noise:
-            raise DataError(
-                f"{first_name} has {first.noise} noise and {name} has {fit.noise}. "
-                "Fit them with the same noise to compare their AICs."
-            )
+            raise DataError(f"{first_name} and {name} need the same noise to be compared.")
         if _counts(fit) != _counts(first):
             raise DataError(
                 f"AIC only compares fits to the same counts, and these differ: {first_name} has "

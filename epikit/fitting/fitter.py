@@ -22,6 +22,7 @@ from epikit.models.base import Model, Parameter, Values, check_value, is_built_i
 from epikit.progress import with_progress, working
 
 _OPTIONS = ("to", "fixed", "start", "bounds", "noise", "weights")
+_COPIES_ON_WRITE = int(pd.__version__.split(".")[0]) >= 3  # then a shallow copy is safe, and quick
 Bounds = Mapping[str, tuple[float | None, float | None]]
 Free = dict[str, tuple[float, float]]
 
@@ -106,7 +107,8 @@ def fit(
             search, optimum = to_negative_binomial(search, optimum, guesses_again)
         elif own:
             search, optimum = to_own_likelihood(search, optimum, guesses_again, own)
-    return Fit(table.cases.copy(), table.clock, search, optimum, notes + notes_on_model, options)
+    own_cases = table.cases.copy(deep=not _COPIES_ON_WRITE)
+    return Fit(own_cases, table.clock, search, optimum, notes + notes_on_model, options)
 
 
 def growing_windows(

@@ -38,6 +38,7 @@ def prediction(
 
 
 _DRAWS = 4000
+Refits = Sequence[Model]
 
 
 class Bands:
@@ -47,12 +48,7 @@ class Bands:
     """
 
     def __init__(
-        self,
-        fit: Estimate,
-        t: Array,
-        level: float = 0.95,
-        seed: int = 0,
-        refits: Sequence[Model] = (),
+        self, fit: Estimate, t: Array, level: float = 0.95, seed: int = 0, refits: Refits = ()
     ) -> None:
         self.fit, self.t, self.level, self.refits = fit, t, level, refits
         self.curves = fit.model.at(t)

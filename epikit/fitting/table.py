@@ -53,6 +53,9 @@ class Table:
         self.cases = as_case_table(cases)
         self.clock, self.t = clock_of(self.cases)
         self._columns: dict[str, Array] = {}
+        counts, names = self.cases.to_numpy(), self.cases.columns  # quicker than one at a time
+        if counts.dtype.kind in "iuf" and names.is_unique and not np.isinf(counts).any():
+            self._columns = dict(zip(names.tolist(), counts.T.astype(float), strict=True))
 
     def __getitem__(self, name: str) -> Array:
         if name not in self._columns:

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterable
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from numbers import Real
 from typing import Any
 
@@ -59,8 +60,8 @@ class Target:
 
     def split(self, stacked: np.ndarray) -> list[tuple[Series, np.ndarray]]:
         """Each series, with its part of a stacked row."""
-        ends = np.cumsum([len(series.t) for series in self.series])
-        return list(zip(self.series, np.split(stacked, ends[:-1]), strict=True))
+        ends = pairwise(accumulate((len(series.t) for series in self.series), initial=0))
+        return [(one, stacked[a:b]) for one, (a, b) in zip(self.series, ends, strict=True)]
 
 
 @lru_cache

@@ -267,9 +267,7 @@ class Panel(ReleasedPanel, widgets.VBox):
 def request() -> dict[str, Any]:
     """The message that the kernel is answering. Outside a kernel, it is empty."""
     kernel: Any = getattr(get_ipython(), "kernel", None)
-    if not hasattr(kernel, "get_parent"):
-        return {}
-    return kernel.get_parent()
+    return kernel.get_parent() if hasattr(kernel, "get_parent") else {}
 
 
 def _close(widget: Any) -> None:

@@ -161,4 +161,6 @@ def whole_days(t: Array) -> Array:
 def at_times(t: Array, daily: Curves) -> Curves:
     """Curves for `whole_days` at the times `t`: zero before day 1, and straight between days."""
     t = np.where(t < 1, 0, t)
+    if ((day := t.astype(int)) == t).all():  # as in a fit, where interpolating is slow
+        return {name: curve[day] for name, curve in daily.items()}
     return {name: np.interp(t, np.arange(len(curve)), curve) for name, curve in daily.items()}
