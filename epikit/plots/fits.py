@@ -141,7 +141,7 @@ def plot_fit(
         ax.plot([], [], "o", ms=4, color="0.3", mfc="white", label="later counts")
     band_label = "95% confidence interval" if interval == "curve" else "95% prediction interval"
     if interval and is_autocorrelated(fit):  # in the picture, so that a copy keeps its warning
-        band_label += "\n(too narrow: autocorrelated residuals)"
+        band_label += "\n(too narrow: residuals\nare autocorrelated)"
     dots = placed(cases, columns)
     for name, line in zip(columns, fitted_lines, strict=True):
         colour = line.get_color()
