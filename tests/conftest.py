@@ -15,6 +15,12 @@ def pytest_runtest_setup(item):
         pytest.skip("takes minutes; set EPIKIT_FULL_TESTS=1 to run it")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def usual_encoding():
+    """start.py sets this for pytest's workers. Commands under test must do without it."""
+    os.environ.pop("PYTHONIOENCODING", None)
+
+
 # Not for the whole session: Playwright's event loop must end before nbval starts its own.
 @pytest.fixture(scope="module")
 def browser():

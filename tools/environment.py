@@ -55,6 +55,8 @@ def main(arguments: list[str]) -> int:
     runs(BUILD_FONT_CACHE)
     for threads in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"):
         os.environ.setdefault(threads, "1")  # the tests already use every core
+    # Pytest sends its workers a path in UTF-8, which Windows would read in the locale's encoding.
+    os.environ["PYTHONIOENCODING"] = "utf-8"
     return hand_over("-m", "pytest", "-n", "auto", "--maxprocesses", "4", *arguments[1:])
 
 
