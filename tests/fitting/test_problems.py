@@ -3,32 +3,17 @@
 import itertools
 
 import numpy as np
-import pandas as pd
 import pytest
 from pytest import approx
 
 import epikit as ek
 from epikit.widgets.controls import stretch
+from tests.fitting.tables import ONE_WAVE, said, table
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 MODELS = [ek.SIR, ek.BirthDeath, ek.Richards, ek.BiswasRoy, ek.Basu]
 GROWING = [20, 27, 36, 49, 66, 90, 121, 163, 220, 298]
-ONE_WAVE = [10, 40, 150, 480, 1000, 1200, 950, 600, 340, 180]
-
-
-def table(apart=1, **columns):
-    cases = pd.DataFrame(columns)
-    return cases.set_index(pd.date_range("2020-03-01", periods=len(cases), freq=f"{apart}D"))
-
-
-def said(fit):
-    return " ".join(fit.problems)
-
-
-@pytest.fixture
-def germany():
-    return ek.load("covid19", "Germany").loc["2020-03-06":"2020-04-20"]
 
 
 def test_early_growth_settles_only_the_difference_of_beta_and_gamma():

@@ -3,30 +3,14 @@
 import dataclasses
 
 import numpy as np
-import pandas as pd
 import pytest
 from pytest import approx
 from scipy import optimize, stats
 
 import epikit as ek
+from tests.fitting.tables import ONE_WAVE, said, table
 
 pytestmark = pytest.mark.filterwarnings("error")
-
-ONE_WAVE = [10, 40, 150, 480, 1000, 1200, 950, 600, 340, 180]
-
-
-def table(apart=1, **columns):
-    cases = pd.DataFrame(columns)
-    return cases.set_index(pd.date_range("2020-03-01", periods=len(cases), freq=f"{apart}D"))
-
-
-def said(fit):
-    return " ".join(fit.problems)
-
-
-@pytest.fixture
-def germany():
-    return ek.load("covid19", "Germany").loc["2020-03-06":"2020-04-20"]
 
 
 def test_sir_on_rows_five_days_apart():
