@@ -5,6 +5,7 @@ nbval keeps no history, and without one IPython ignores a closing semicolon.
 
 import tempfile
 
+import matplotlib
 import pytest
 from nbval.kernel import RunningKernel
 
@@ -14,6 +15,7 @@ def execute(kernel: RunningKernel, source: str, allow_stdin: bool | None = None)
 
 
 def pytest_configure(config: pytest.Config) -> None:
+    matplotlib.use("agg")  # as in a notebook, a figure opens no window
     patch = pytest.MonkeyPatch()
     patch.setattr(RunningKernel, "execute_cell_input", execute)
     # Each process gets its own history, apart from the user's history and start-up files.

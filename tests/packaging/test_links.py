@@ -1,4 +1,5 @@
 import re
+import shutil
 import subprocess
 from urllib.parse import parse_qs, urlsplit
 
@@ -129,6 +130,7 @@ def test_other_hosts():
     assert "/v2/git/https%3A%2F%2Fgit.example.org%2Fa%2Fb/spring?" in elsewhere
 
 
+@pytest.mark.skipif(not shutil.which("git"), reason="needs git")
 def test_the_git_remote_is_the_default(readme):
     with pytest.raises(SystemExit, match="no git remote"):
         links.main([])
