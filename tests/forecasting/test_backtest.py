@@ -1,8 +1,10 @@
 """The backtest and its leaderboard."""
 
+import ctypes
 import io
 import itertools
 import multiprocessing
+import sys
 from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
@@ -151,6 +153,10 @@ def test_a_process_pool_gives_identical_results(in_turn):
             ek.backtest({"mine": lambda cases, weeks: None}, ITALY, DATES, executor=pool)
 
 
+@pytest.mark.skipif(
+    sys.platform == "win32" and hasattr(ctypes.cdll.ntdll, "wine_get_version"),
+    reason="Dask never starts under Wine: it waits for a clock as coarse as Windows' own",
+)
 def test_dask_gives_identical_results(in_turn):
     import distributed
 
