@@ -162,7 +162,8 @@ def daily_cases(cases: pd.DataFrame, w: Array) -> Daily:
 
 
 def _column(cases: pd.DataFrame, name: str, t: Array) -> pd.Series:
-    return pd.Series(column_of(cases, name) if name in cases else np.nan, t.astype(int))
+    counts = column_of(cases, name) if name in cases else np.nan
+    return pd.Series(counts, t.astype(int), copy=True)  # pandas 2 would share the user's table
 
 
 def _swapped_columns(new: pd.Series, total: pd.Series) -> list[str]:

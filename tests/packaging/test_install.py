@@ -3,8 +3,11 @@
 import json
 import os
 import shutil
+import socket
 import sys
+import time
 import zipfile
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 from urllib.request import ProxyHandler, build_opener
@@ -19,7 +22,7 @@ from tests.helpers import released
 from tests.helpers.installing import ROOT, environment, pip, repository, run
 from tests.helpers.teaching import add, cell_of, code, exercise, save, sections, table, text
 from tools.benchmarks.marking import solved
-from tools.browser import serving
+from tools.browser import PATIENCE, serving
 from tools.refresh import execute
 
 pytestmark = pytest.mark.network
@@ -118,6 +121,15 @@ def test_a_term_with_the_teacher_and_a_student_on_separate_installs(checkout, wo
     assert "The ward is full." in sections(work / "marks-written.html")["At or near Exercise 0.99"]
 
 
+def wait_until_listening(address):
+    """Jupyter prints its address just before it opens the port."""
+    deadline = time.monotonic() + PATIENCE
+    while time.monotonic() < deadline:
+        with suppress(ConnectionError), socket.create_connection((address.hostname, address.port)):
+            return
+        time.sleep(0.1)
+
+
 def test_binder_gets_the_pinned_versions_and_the_kits_settings(checkout, work, monkeypatch):
     monkeypatch.delenv("PIP_CONSTRAINT", raising=False)
     scripts = environment(work / "env")
@@ -131,6 +143,7 @@ def test_binder_gets_the_pinned_versions_and_the_kits_settings(checkout, work, m
     lab = [scripts / "jupyter-lab", "--ip=127.0.0.1", "--port=0", "--no-browser", "--allow-root"]
     with serving([*lab, str(checkout)], {"JUPYTER_CONFIG_DIR": str(work)}) as printed:
         address = urlsplit(printed)
+        wait_until_listening(address)
 
         def default(plugin, name):
             page = f"http://{address.netloc}/lab/api/settings/{plugin}?{address.query}"
