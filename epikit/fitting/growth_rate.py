@@ -63,7 +63,7 @@ def growth_rate(cases: pd.DataFrame, level: float = 0.95) -> pd.DataFrame:
     table = Table(cases)
     new, notes = _new_cases(table)
     unit = 7 if table.clock.unit == "week" else 1
-    t = unit * (new.t - np.average(new.t, weights=new.counts))
+    t = (new.t - float(np.average(new.t, weights=new.counts))) * float(unit)
     target = Target([Series("new", t, new.counts)])
     bounds = {"height": (0, math.inf), "r": (-math.inf, math.inf)}
     search = Search(_Trend, target, {"days": unit * new.days}, bounds, Noise("poisson"))
